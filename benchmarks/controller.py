@@ -22,6 +22,7 @@ import numpy as np
 import psutil
 
 import apportion
+from apportion.base.units import linear_to_db
 from apportion.controller.ledger import Ledger
 from apportion.controller.messages import Batch
 from apportion.controller.planner import Planner
@@ -29,7 +30,6 @@ from apportion.controller.publication import Publication
 from apportion.controller.roster import Limits
 from apportion.controller.store import Store
 from apportion.model.network import with_devices
-from apportion.model.units import linear_to_db
 from apportion.study.warming import warm_up
 from benchmarks.tables import duration, megabytes, print_table
 

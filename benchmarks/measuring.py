@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
-from apportion.model import clock
+from apportion.base import clock
 
 _Result = TypeVar("_Result")
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from apportion import Network, generate
-from apportion.model import units
+from apportion.base import units
 
 
 def uniform(num_aps: int, num_devices: int, demand: float, seed: int) -> Network:

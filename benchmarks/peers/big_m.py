@@ -20,7 +20,7 @@ import numpy as np
 from scipy import sparse
 
 from apportion import Network, Plan
-from apportion.model.arrays import Floats
+from apportion.base.arrays import Floats
 from benchmarks.peers.powers import full_power_snr, needed_share, rechecked
 
 SOLVERS = ("HiGHS", "SCIP")

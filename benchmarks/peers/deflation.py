@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from apportion import Network, Plan
-from apportion.model.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from benchmarks.peers.powers import full_power_snr, least_power_w, needed_share, rechecked
 
 _DEVICES_PER_DROP = 100  # Each round drops one device in this many, so large networks finish.

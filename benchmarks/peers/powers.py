@@ -3,7 +3,7 @@
 import numpy as np
 
 from apportion import Network, Plan
-from apportion.model.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.model.plan import Outcome, make_plan
 
 _HEADROOM = 1 + 1e-9

@@ -6,7 +6,7 @@ Powers here are shares of the budgets, in arrays of (..., links).
 import numpy as np
 
 from apportion import Network, Plan
-from apportion.model.arrays import Floats, blocks
+from apportion.base.arrays import Floats, blocks
 from apportion.model.plan import Outcome, make_plan
 from benchmarks.peers.powers import full_power_snr
 

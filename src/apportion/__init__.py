@@ -6,9 +6,11 @@ Names load on first use, so that `apportion --help` waits for neither NumPy nor 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from apportion.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from apportion.base.errors import InputError as InputError
+    from apportion.base.errors import RequiredConflict as RequiredConflict
     from apportion.formats.native import write_network as write_network
     from apportion.formats.plans import read_plan as read_plan
     from apportion.formats.plans import write_plan as write_plan
@@ -17,10 +19,8 @@ if TYPE_CHECKING:
     from apportion.formats.simulators import from_deepmimo as from_deepmimo
     from apportion.formats.simulators import from_sionna_rt as from_sionna_rt
     from apportion.formats.simulators import from_sionna_sys as from_sionna_sys
-    from apportion.model.errors import InputError as InputError
-    from apportion.model.errors import Interrupted as Interrupted
-    from apportion.model.errors import RequiredConflict as RequiredConflict
     from apportion.model.network import Network as Network
+    from apportion.model.plan import Interrupted as Interrupted
     from apportion.model.plan import Plan as Plan
     from apportion.model.verification import verify as verify
     from apportion.planning.explanation import explain as explain
@@ -37,11 +37,11 @@ if TYPE_CHECKING:
     from apportion.views.plots.campaign import save_campaign_plots as save_campaign_plots
 
 _HOMES = {
-    "InputError": "model.errors",
-    "Interrupted": "model.errors",
+    "InputError": "base.errors",
+    "Interrupted": "model.plan",
     "Network": "model.network",
     "Plan": "model.plan",
-    "RequiredConflict": "model.errors",
+    "RequiredConflict": "base.errors",
     "check": "solving",
     "explain": "planning.explanation",
     "from_crrm": "formats.simulators",

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model import defaults, validation
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock, Progress, paused
-from apportion.model.errors import InputError, Interrupted
+from apportion.base import validation
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock, Progress, paused
+from apportion.base.errors import InputError
+from apportion.model import defaults
 from apportion.model.network import Network, arguments, check_network
-from apportion.model.plan import Outcome, Plan, allocation, broken_rules, make_plan
+from apportion.model.plan import Interrupted, Outcome, Plan, allocation, broken_rules, make_plan
 from apportion.model.request import Request
 
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from apportion import generate, solve
+from apportion.base.clock import Clock
+from apportion.compiled import vectors
+from apportion.compiled.rng import new_stream, uniform
 from apportion.engine import count_search, market
-from apportion.engine.chance import new_stream, uniform
 from apportion.engine.packing import choice_of
 from apportion.engine.powers import choice_in
 from apportion.engine.search import Search
 from apportion.engine.task import Task
 from apportion.engine.totals import TOTAL, responses, shift
-from apportion.model import vectors
-from apportion.model.clock import Clock
 from apportion.model.request import Request
 from tests.engine import naive
 

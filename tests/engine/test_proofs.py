@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from apportion import Network, RequiredConflict, generate, solve, verify
+from apportion.base.clock import Clock
 from apportion.engine import bounds
 from apportion.engine.proof import Proof
 from apportion.engine.task import Task
-from apportion.model.clock import Clock
 from apportion.model.limits import per_ap_limit
 from apportion.model.request import Request
 from tests.engine import naive

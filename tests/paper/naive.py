@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from apportion import generate
-from apportion.model.clock import Clock
+from apportion.base.clock import Clock
 from apportion.paper import baselines
 from apportion.paper.channel import allocate, channel_of
 from apportion.paper.run import Run

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
+from apportion.base.errors import InputError
 from apportion.cli.console import note, show, working
 from apportion.cli.output import print_json
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Seed, TimeLimit
 from apportion.cli.status import INTERRUPTED
 from apportion.model import defaults
-from apportion.model.errors import InputError
 
 
 def compare(
@@ -29,7 +29,7 @@ def compare(
 
     The time limit is for each method. Ctrl-C shows the results so far.
     """
-    from apportion.model import validation
+    from apportion.base import validation
 
     methods = [validation.choice("--method", name, defaults.METHODS) for name in method or ()]
     validation.number("--time-limit", time_limit)

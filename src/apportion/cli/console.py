@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from apportion.model.text import printable
+from apportion.base.text import printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from apportion.model.clock import Progress
+    from apportion.base.clock import Progress
 
 
 def note(text: str) -> None:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import apportion
+from apportion.base.errors import InputError
 from apportion.cli.console import note, show, working
 from apportion.cli.output import keep_inputs, print_json
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
-from apportion.model.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

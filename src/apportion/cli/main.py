@@ -10,12 +10,12 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from apportion import __version__
+from apportion.base.errors import InputError
+from apportion.base.version import __version__
 from apportion.cli.console import library_notes, note
 from apportion.cli.groups import with_groups
 from apportion.cli.help import SectionedCommand, summary_of
 from apportion.cli.status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
-from apportion.model.errors import InputError
 
 _COMMANDS = (
     "solve",

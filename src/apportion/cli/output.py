@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from apportion.base.errors import InputError
 from apportion.cli.console import note, show
 from apportion.cli.reading import NetworkSource
 from apportion.formats.choices import PLAN_EXTENSIONS
-from apportion.model.errors import InputError
 
 if TYPE_CHECKING:
     from apportion.model.network import Network

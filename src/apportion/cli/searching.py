@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar
 
 import typer
 
+from apportion.base.errors import InputError
 from apportion.model import defaults
-from apportion.model.errors import InputError
 
 _PANEL = "Search"
 
@@ -51,7 +51,7 @@ class Search:
 
     def keywords(self) -> dict[str, Any]:
         """The keywords for `solve`. Call it before reading a file, to refuse a slip at once."""
-        from apportion.model import validation
+        from apportion.base import validation
 
         if self.time_limit is not None:
             validation.number("--time-limit", self.time_limit)

@@ -11,9 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
+from apportion.base.errors import InputError, MissingExtra
 from apportion.cli.reading import NetworkSource, Radio, Reading
 from apportion.cli.searching import EngineSearch
-from apportion.model.errors import InputError, MissingExtra
 
 _TOKEN_VARIABLE = "APPORTION_TOKEN"
 _MAX_TOKEN_LENGTH = 4096

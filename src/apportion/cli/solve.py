@@ -6,12 +6,13 @@ from typing import Annotated, Any
 import typer
 
 import apportion
+from apportion.base.errors import InputError
 from apportion.cli.console import note, working
 from apportion.cli.output import PlanOutput
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
 from apportion.cli.status import INTERRUPTED
-from apportion.model.errors import InputError, Interrupted
+from apportion.model.plan import Interrupted
 
 _AGAIN, _RISK = "Planning again", "Planning for a channel that varies"
 

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 import apportion
+from apportion.base.errors import InputError
 from apportion.cli.console import note, show
 from apportion.cli.output import AsJson, print_json
 from apportion.cli.reading import NetworkSource
 from apportion.cli.status import NO
-from apportion.model.errors import InputError
 
 
 def verify(

@@ -8,7 +8,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from apportion import __version__
+from apportion.base.version import __version__
 from apportion.controller import replies
 from apportion.controller.guard import Access, Guard, refusal_response
 from apportion.controller.messages import Refusal

@@ -7,13 +7,13 @@ import threading
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from apportion.base.errors import InputError
 from apportion.controller import seeding
 from apportion.controller.messages import AccessPoint, Batch, Device, Refusal
 from apportion.controller.roster import Limits, Roster
 from apportion.controller.site import Radio, Site, typical
 from apportion.controller.store import Store
 from apportion.formats.radio import network_keywords
-from apportion.model.errors import InputError
 from apportion.model.network import Network
 
 _log = logging.getLogger(__name__)

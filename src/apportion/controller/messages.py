@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from apportion.model.validation import LARGEST
+from apportion.base.validation import LARGEST
 
 MAX_NAME_LENGTH = 200
 # No radio link amplifies, so more than this is a path loss sent with the wrong sign.

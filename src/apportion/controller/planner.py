@@ -6,12 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from apportion.model import defaults, rates, validation
-from apportion.model.arrays import Bools, Ints
-from apportion.model.errors import RequiredConflict
+from apportion.base import validation
+from apportion.base.arrays import Bools, Ints
+from apportion.base.errors import RequiredConflict
+from apportion.base.text import listing
+from apportion.model import defaults, rates
 from apportion.model.network import Network
 from apportion.model.plan import Outcome, Plan, make_plan, within_budgets
-from apportion.model.text import listing
 from apportion.model.verification import verify
 from apportion.solving import solve
 

@@ -10,12 +10,12 @@ from typing import Any, Self
 
 from pydantic_core import to_json
 
+from apportion.base.errors import InputError
 from apportion.controller.ledger import Ledger
 from apportion.controller.messages import Batch, Refusal
 from apportion.controller.planner import Result
 from apportion.formats.plan_schema import from_document
 from apportion.formats.plans import plan_document
-from apportion.model.errors import InputError
 from apportion.model.plan import Plan
 from apportion.model.verification import verify
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from apportion.base.errors import InputError
 from apportion.controller.messages import Batch, Refusal
-from apportion.model import defaults, validation
-from apportion.model.errors import InputError
+from apportion.model import defaults
+from apportion.model.network import check_size
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Limits:
 
     def __post_init__(self) -> None:
         try:
-            validation.check_size(self.aps, self.devices)
+            check_size(self.aps, self.devices)
         except InputError:
             raise InputError(
                 f"--max-aps and --max-devices may be up to {defaults.MAX_APS:,} and "

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from apportion.base import units
+from apportion.base.arrays import Floats
 from apportion.controller.messages import Batch, Refusal
 from apportion.controller.site import DEVICE_OPTIONS, Radio, typical
-from apportion.model import units
-from apportion.model.arrays import Floats
 from apportion.model.network import Network
 
 _RADIO_ARRAYS = ("demand", "max_power_w", "noise_w", "max_rate", "margin_db")

@@ -12,6 +12,7 @@ from typing import Any
 
 import uvicorn
 
+from apportion.base.errors import InputError
 from apportion.controller.app import create_app
 from apportion.controller.guard import Access
 from apportion.controller.ledger import Ledger
@@ -19,7 +20,6 @@ from apportion.controller.planner import Planner
 from apportion.controller.roster import Limits
 from apportion.controller.service import Controller
 from apportion.controller.store import Store
-from apportion.model.errors import InputError
 from apportion.model.network import Network
 
 _GRACE_S = 3

@@ -9,12 +9,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from apportion.base.text import printable
 from apportion.controller.ledger import Ledger
 from apportion.controller.messages import Batch, Refusal
 from apportion.controller.metrics import Metrics
 from apportion.controller.planner import Planner
 from apportion.controller.publication import Publication, resume
-from apportion.model.text import printable
 from apportion.study.warming import rehearsals
 
 _T = TypeVar("_T")

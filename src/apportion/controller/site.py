@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from apportion.base import units
+from apportion.base.arrays import Floats, Ints, frozen
 from apportion.controller.messages import AccessPoint, Batch, Device
-from apportion.model import units
-from apportion.model.arrays import Floats, Ints, frozen
 from apportion.model.network import Network
 
 # Scalar keywords of `Network`, which hold wherever an AP or a device does not say otherwise.

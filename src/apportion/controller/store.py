@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from apportion.base.errors import InputError
 from apportion.controller.messages import AccessPoint, Batch, Device
-from apportion.model.errors import InputError
 
 FORMAT = 1
 _APPLICATION_ID = int.from_bytes(b"Aprt")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.base.clock import Clock
 from apportion.engine.conflicts import REFUTED, Referee
 from apportion.engine.proof_state import Question
-from apportion.model.arrays import Floats, Ints
-from apportion.model.clock import Clock
 from apportion.model.limits import ROUNDING, Capacity, count_fitting
 from apportion.model.links import link_cost
 from apportion.model.network import Network

@@ -11,10 +11,10 @@ The test holds for any prices, so rounding in the search for them cannot make a 
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import step
+from apportion.compiled.vectors import add_scaled, fill
 from apportion.engine.proof_state import Question
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import step
-from apportion.model.vectors import add_scaled, fill
 
 
 @step

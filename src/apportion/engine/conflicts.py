@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.base.clock import Clock, OutOfTime
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import dot, fill
 from apportion.engine.certificate import cheapest, refutes
 from apportion.engine.proof_state import Question
-from apportion.engine.totals import OutOfTime
-from apportion.model.arrays import Floats, Ints
-from apportion.model.clock import Clock
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import dot, fill
 
 UNDECIDED, FITS, REFUTED = 0, 1, 2
 
@@ -52,7 +51,7 @@ class Referee:
             done = used
             if verdict != UNDECIDED or done >= rounds:
                 return verdict
-            self.check_time()
+            self.clock.check()
 
     def shrink(self, devices: Ints, rounds: int) -> Ints:
         """A small refuted subset of a set that was just refuted; on time-out, the least so far."""
@@ -62,24 +61,19 @@ class Referee:
                 self.judge(devices, rounds)
             devices = smaller
             for n in devices[::-1] if len(devices) <= _ONE_BY_ONE else ():
-                self.check_time()
+                self.clock.check()
                 if self.judge(devices[devices != n], rounds) == REFUTED:
                     devices = devices[devices != n]
         except OutOfTime:
             pass
         return devices
 
-    def check_time(self) -> None:
-        """Raise `OutOfTime` once the limit has passed."""
-        if self.clock.expired:
-            raise OutOfTime
-
     def _shortest_prefix(self, devices: Ints, rounds: int) -> Ints:
         """Order the devices by blame, and bisect for the fewest that are still refuted."""
         devices = devices[np.argsort(-self.balance.blame[devices], kind="stable")]
         low, high = 1, len(devices)
         while high - low > max(1, low // 50):
-            self.check_time()
+            self.clock.check()
             size = min(4 * low, (low + high) // 2)
             if self.judge(devices[:size], rounds) == REFUTED:
                 high = size

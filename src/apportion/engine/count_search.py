@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.engine.chance import below, uniform
+from apportion.compiled.jit import kernel
+from apportion.compiled.rng import below, uniform
+from apportion.compiled.vectors import copy
 from apportion.engine.links import Links
 from apportion.engine.moves import Mover, force_in, pick_aps, refill, ruin
 from apportion.engine.packing import VALUE_TOLERANCE, Packing, Record, note_links
@@ -20,8 +22,6 @@ from apportion.engine.regions import (
 )
 from apportion.engine.search import Search, duplicate
 from apportion.engine.totals import TOTAL
-from apportion.model.jit import kernel
-from apportion.model.vectors import copy
 
 _LEAST_MOVES = 30
 

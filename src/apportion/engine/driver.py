@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from apportion.base.clock import Clock
 from apportion.engine.feasibility import serve_required
 from apportion.engine.powers import Allocation
 from apportion.engine.regions import REGION_APS
 from apportion.engine.stages import run_stages
 from apportion.engine.task import Task
-from apportion.model.clock import Clock
 from apportion.model.network import Network
 from apportion.model.plan import Outcome, make_plan
 from apportion.model.request import Request

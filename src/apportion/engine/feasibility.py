@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock, OutOfTime
+from apportion.base.errors import RequiredConflict
+from apportion.base.text import listing
 from apportion.engine.admission import admit
 from apportion.engine.bounds import Bound, pooled_bound
 from apportion.engine.conflicts import FITS, REFUTED, Referee
@@ -15,13 +19,8 @@ from apportion.engine.powers import Allocation, choice_in, least_powers
 from apportion.engine.proof import Proof, is_within_reach
 from apportion.engine.proof_state import Question, question_of, subset
 from apportion.engine.task import Task
-from apportion.engine.totals import OutOfTime
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock
-from apportion.model.errors import RequiredConflict
 from apportion.model.network import Network, with_devices
 from apportion.model.request import Request
-from apportion.model.text import listing
 
 _ROUNDS = 300
 _PROOF_WORK = 2e8  # Some seconds.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
 from apportion.engine.packing import VALUE_TOLERANCE, choice_of
 from apportion.engine.powers import Allocation, least_powers, powers_of
 from apportion.engine.regions import REGION_APS
 from apportion.engine.scaling import PADDING
 from apportion.engine.search import Search
 from apportion.engine.task import Task
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock
 
 
 class Incumbent:

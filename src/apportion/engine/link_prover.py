@@ -7,6 +7,9 @@ A link is numbered device * aps + ap.
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import copy
 from apportion.engine.proof_state import (
     EXHAUSTED,
     FOUND,
@@ -18,9 +21,6 @@ from apportion.engine.proof_state import (
     Tree,
 )
 from apportion.engine.totals import load_if_it_fits, shift
-from apportion.model.arrays import Ints
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import copy
 
 
 def usable_links(question: Question) -> Ints:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats, Ints, blocks
 from apportion.engine.scaling import PADDING, scaled
-from apportion.model.arrays import Bools, Floats, Ints, blocks
 from apportion.model.network import Network
 
 _LINKS_PER_DEVICE = 10

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import add_scaled, dot, fill
 from apportion.engine.links import Links
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import add_scaled, dot, fill
 
 # The sums that a round gathers for each AP.
 NEED = 0  # The power that its devices need.

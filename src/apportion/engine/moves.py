@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.engine.chance import Stream, below, early, new_stream, uniform
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import step
+from apportion.compiled.rng import Stream, below, early, new_stream, uniform
+from apportion.compiled.vectors import dot
 from apportion.engine.links import Links
 from apportion.engine.packing import Packing
 from apportion.engine.regions import Region, has_room, toggle
 from apportion.engine.strain import HIGHEST_LOAD, added_strain, feedback_strain, power_strain
 from apportion.engine.totals import TOTAL, load_if_it_fits
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import step
-from apportion.model.vectors import dot
 
 _MOST_APS = 3
 _MOST_REMOVED = 3

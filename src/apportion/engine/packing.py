@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import copy
 from apportion.engine.links import Links
 from apportion.engine.totals import Choice, load_if_it_fits, shift
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import copy
 
 # Values that differ by less than this share are equal but for rounding.
 VALUE_TOLERANCE = 1e-13

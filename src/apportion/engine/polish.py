@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import kernel, step
 from apportion.engine.links import Links
 from apportion.engine.packing import Packing, Record, enrol
 from apportion.engine.scaling import PADDING
@@ -24,8 +26,6 @@ from apportion.engine.spare import (
     tune,
 )
 from apportion.engine.totals import AFAR, load_if_it_fits, shift
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import kernel, step
 
 _FINE = 1.002
 _SETTLED = 1e-7  # A sweep that gains less than this share of the throughput is the last.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
 from apportion.engine.links import Links
 from apportion.engine.packing import Record, choice_of
 from apportion.engine.scaling import PADDING, SHAVING, Scaled
 from apportion.engine.totals import TOTAL, Choice, heard, responses
 from apportion.model import rates
-from apportion.model.arrays import Floats, Ints
 from apportion.model.network import Network
 from apportion.model.plan import within_budgets
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from apportion.base.arrays import Floats
 from apportion.engine.market import Market, bid, pack
 from apportion.engine.packing import Record, record_of
 from apportion.engine.search import Search
-from apportion.model.arrays import Floats
 
 _PART_CELLS = 1 << 18  # Gains in one part: enough to be worth handing to a thread.
 _MOST_PARTS = 32
@@ -51,7 +51,7 @@ class PriceMethod:
                 self._bid(softness)
                 complete = True
                 search.clock.report(f"pricing the APs: round {done + 1} of {rounds}")
-                search.check_time()
+                search.clock.check()
                 total = _adjust(market, price, softness)
         except BaseException:
             if not complete:

@@ -10,6 +10,8 @@ from itertools import count
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
 from apportion.engine.link_prover import search_links, usable_links
 from apportion.engine.proof_state import (
     EXHAUSTED,
@@ -25,9 +27,6 @@ from apportion.engine.proof_state import (
     subset,
 )
 from apportion.engine.set_prover import search_sets
-from apportion.engine.totals import OutOfTime
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock
 from apportion.model.plan import WEIGHT_TOLERANCE
 
 _MOST_CELLS = 20_000_000  # Of a prover's stack.
@@ -98,8 +97,7 @@ class Proof:
             if exhausted:
                 self.bound = max(self.weight, min(self.bound, float(tree.marks[MISSED])))
             self.clock.report(f"proving: {self.weight:g} found, at most {self.bound:g}")
-            if self.clock.expired:
-                raise OutOfTime
+            self.clock.check()
             if exhausted or self.complete or self._work >= work:
                 return
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.engine.scaling import SHAVING, Scaled
-from apportion.model.arrays import Bools, Floats, Ints
 
 # Why a prover returned.
 PAUSED = 0  # Its burst is over.

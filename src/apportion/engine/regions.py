@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import add_scaled, copy, dot, fill
 from apportion.engine.links import Links
 from apportion.engine.packing import Packing, enrol, withdraw
 from apportion.engine.totals import AFAR, TOTAL, shift
-from apportion.model.arrays import Bools, Floats, Ints
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import add_scaled, copy, dot, fill
 
 REGION_APS = 16
 _SHORTLIST = 16

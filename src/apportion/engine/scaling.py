@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.model.links import link_cost, link_terms
 from apportion.model.network import Network
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
 from apportion.engine.links import Links, links_to
 from apportion.engine.moves import new_mover
 from apportion.engine.packing import (
@@ -16,9 +18,7 @@ from apportion.engine.packing import (
     record_of,
 )
 from apportion.engine.regions import REGION_APS, new_region
-from apportion.engine.totals import TOTAL, OutOfTime, heard, responses
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock
+from apportion.engine.totals import TOTAL, heard, responses
 
 # Multiplications in one burst: a few hundredths of a second. Limits are checked between bursts.
 _BURST = 6e7
@@ -85,7 +85,7 @@ class Search:
             chunk = order[: int(self.burst)]
             order = order[insert_in_order(self.links, packing, rows, chunk, most) :]
             if len(order):
-                self.check_time()
+                self.clock.check()
 
     def fill_up(self) -> None:
         """Add to the best record every link that still fits."""
@@ -113,15 +113,10 @@ class Search:
         done[0] = 0.0
         while done[0] < work:
             yield min(work, float(done[0]) + self.burst), float(done[0] / work)
-            self.check_time()
+            self.clock.check()
             spent = (1 - self.clock.remaining / time) / 0.85 if 0 < time < np.inf else 0.0
             if done[0] < work and spent > max(0.1, done[0] / work):
                 done[0], self.hurried = spent * work, True
-
-    def check_time(self) -> None:
-        """Raise `OutOfTime` once the limit has passed."""
-        if self.clock.expired:
-            raise OutOfTime
 
 
 def duplicate(record: Record) -> Record:

@@ -7,6 +7,9 @@ prover is the faster one when most devices can be served.
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import copy, dot, fill
 from apportion.engine.certificate import cheapest, refutes
 from apportion.engine.proof_state import (
     EXHAUSTED,
@@ -20,9 +23,6 @@ from apportion.engine.proof_state import (
     Tree,
 )
 from apportion.engine.totals import TOTAL, shift, within_budgets
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import copy, dot, fill
 
 # An AP for a device that is in the set, but that rounding kept out of the totals.
 UNPLACED = -2

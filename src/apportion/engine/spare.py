@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.base.units import rate_to_sinr, sinr_to_rate
+from apportion.compiled.jit import step, vector_step
+from apportion.compiled.vectors import add_scaled, copy, dot, fill, scale
 from apportion.engine.links import Links
 from apportion.engine.packing import Packing, Record, note_links
 from apportion.engine.totals import AFAR, TOTAL
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import step, vector_step
 from apportion.model.links import link_terms
 from apportion.model.network import Network
-from apportion.model.units import rate_to_sinr, sinr_to_rate
-from apportion.model.vectors import add_scaled, copy, dot, fill, scale
 
 # The rows of `Spare.terms`, each with an entry for every AP's lead. With R all that it receives
 # and P = COST * R + spare its power, a lead's SINR is SIGNAL * P / (R - OWN * P), up to TOP.

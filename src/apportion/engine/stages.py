@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from apportion.base.clock import OutOfTime
 from apportion.engine import admission, throughput
 from apportion.engine.incumbent import Incumbent
 from apportion.engine.powers import Allocation
 from apportion.engine.spare import radios_of
 from apportion.engine.task import Task
 from apportion.engine.tightening import Tightener
-from apportion.engine.totals import OutOfTime
 from apportion.model.plan import Outcome
 
 _TINY = 16  # Up to this many devices, a proof from nothing is quicker than a search.

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
+from apportion.base.arrays import Floats
+from apportion.compiled.jit import step, vector_step
+from apportion.compiled.vectors import dot
 from apportion.engine.totals import TOTAL
-from apportion.model.arrays import Floats
-from apportion.model.jit import step, vector_step
-from apportion.model.vectors import dot
 
 _FEEDBACK = 0.6
 _POWER = 2.5

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from apportion.base import validation
+from apportion.base.arrays import Floats, Ints
+from apportion.base.errors import InputError
 from apportion.engine.links import Links, choose_links
 from apportion.engine.proof_state import Question, question_of
 from apportion.engine.scaling import Scaled, scaled
-from apportion.model import validation
-from apportion.model.arrays import Floats, Ints
-from apportion.model.errors import InputError
 from apportion.model.limits import capacity
 from apportion.model.links import target_sinr
 from apportion.model.network import Network

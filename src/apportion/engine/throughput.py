@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from apportion.base.units import rate_to_sinr
 from apportion.engine.conflicts import Referee
 from apportion.engine.packing import VALUE_TOLERANCE, Record
 from apportion.engine.polish import polish
@@ -14,7 +15,6 @@ from apportion.engine.search import Search
 from apportion.engine.spare import Radios
 from apportion.engine.task import Task
 from apportion.engine.throughput_search import Course, walk
-from apportion.model.units import rate_to_sinr
 
 _DETOUR_HEAT = 0.2
 _HEAT = 0.25

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.engine.chance import below, uniform
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.rng import below, uniform
+from apportion.compiled.vectors import copy
 from apportion.engine.links import Links
 from apportion.engine.moves import Mover, pick_aps, refill, ruin
 from apportion.engine.packing import VALUE_TOLERANCE, Packing, Record
@@ -32,8 +34,6 @@ from apportion.engine.spare import (
     tune,
 )
 from apportion.engine.totals import TOTAL
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import copy
 
 _MOVES = 30  # In one visit to a region.
 _GUESTS = 12  # Links of an AP that are tried as its lead, besides those that serve.

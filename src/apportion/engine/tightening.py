@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
 from apportion.engine import bounds
 from apportion.engine.incumbent import Incumbent
 from apportion.engine.powers import choice_in, least_powers
 from apportion.engine.proof import Proof, is_within_reach
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock
 from apportion.model.plan import WEIGHT_TOLERANCE
 
 _SMALL = 48  # Up to this many devices, a little proof is always tried.
@@ -74,7 +74,7 @@ class Tightener:
         task, search = self.task, self.best.search(clock)
         network, gains = task.network, task.network.gain.size
         clock.report("bounding the number served")
-        search.check_time()
+        search.clock.check()
         plenty = self.bound.devices > 0.8 * np.isfinite(task.room.least_share).sum()
         if plenty and gains <= _MOST_GAINS_FOR_CONFLICTS:
             work = task.effort * min(200.0 * gains, 5e8 / network.num_aps)
@@ -85,7 +85,7 @@ class Tightener:
             self._lower(
                 bounds.order_bound(network, task.target, places, near, clock, cells), np.inf
             )
-        search.check_time()
+        search.clock.check()
 
     def _lower(self, count: int, weight: float) -> None:
         """Take in new limits; each limits the other."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints, blocks
-from apportion.model.clock import Clock
-from apportion.model.jit import kernel, step, vector_step
-from apportion.model.vectors import add_scaled, dot, scale
+from apportion.base.arrays import Floats, Ints, blocks
+from apportion.base.clock import Clock
+from apportion.compiled.jit import kernel, step, vector_step
+from apportion.compiled.vectors import add_scaled, dot, scale
 
 # The two rows of `response` after those of the APs, counted from its end.
 TOTAL = -1  # Each AP's least total power.
@@ -26,10 +26,6 @@ class Choice(NamedTuple):
     floor: Floats
 
 
-class OutOfTime(Exception):
-    """The time limit has passed."""
-
-
 def responses(snr: Floats, choice: Choice, clock: Clock | None = None) -> Floats | None:
     """(aps + 2, aps) `response` from scratch, or None if the choice is infeasible.
 
@@ -40,8 +36,8 @@ def responses(snr: Floats, choice: Choice, clock: Clock | None = None) -> Floats
     _sum_rows(snr, choice, system)
     response, rows = np.eye(num_aps + 2, num_aps), np.arange(num_aps)
     for aps in blocks(num_aps, num_aps * num_aps // 64):
-        if aps.start and clock is not None and clock.expired:
-            raise OutOfTime
+        if aps.start and clock is not None:
+            clock.check()
         if not _eliminate(system, response, rows, aps.start, aps.stop):
             return None
     return response

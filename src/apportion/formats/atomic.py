@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from apportion.model.errors import InputError
+from apportion.base.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -1,6 +1,6 @@
 """Users' text in files that a spreadsheet may open."""
 
-from apportion.model.text import printable
+from apportion.base.text import printable
 
 
 def spreadsheet_text(text: str) -> str:

@@ -10,10 +10,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from apportion.base.arrays import frozen
+from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.files import check_bytes, decoding
-from apportion.model.arrays import frozen
-from apportion.model.errors import InputError
 
 FORMAT = 1
 # In an NPZ file, this member holds as JSON all that is not an array.

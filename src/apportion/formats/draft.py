@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from apportion.base import units, validation
+from apportion.base.arrays import Bools, Floats
+from apportion.base.errors import InputError
+from apportion.base.text import count
 from apportion.formats import vocabulary
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import matching
 from apportion.formats.survey.fields import Field
 from apportion.formats.survey.names import NOUNS, default_names, positions_of
-from apportion.model import defaults, units, validation
-from apportion.model.arrays import Bools, Floats
-from apportion.model.errors import InputError
-from apportion.model.text import count
+from apportion.model import defaults
+from apportion.model.network import thermal_noise_w
 
 _KEYWORDS = {"noise": "noise_w", "max_power": "max_power_w", "survey_power": "survey_power_w"}
 # A gap in one of these is likelier a slip than a wish for the default.
@@ -54,7 +56,7 @@ class Draft:
         usual = {
             "demand": defaults.DEMAND,
             "max_power_w": units.dbm_to_w(defaults.MAX_POWER_DBM),
-            "noise_w": units.thermal_noise_w(self._bandwidth_hz),
+            "noise_w": thermal_noise_w(self._bandwidth_hz),
             "weight": 1.0,
             "max_rate": math.inf,
         }

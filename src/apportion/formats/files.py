@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from shutil import copyfileobj
 
+from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.atomic import PathLike
-from apportion.model.errors import InputError
 
 CHUNK_BYTES = 1 << 20
 _UNPACK = "unpack it first (only gzip is read directly)"

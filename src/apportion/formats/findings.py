@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from apportion.model.errors import InputError
+from apportion.base.errors import InputError
 
 _MOST_REASONS = 8
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from apportion.base.errors import InputError
 from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
-from apportion.model.errors import InputError
 from apportion.model.network import Network, arguments, check_network
 
 KEYWORDS = tuple(inspect.signature(Network).parameters)

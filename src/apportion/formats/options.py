@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
 from typing import Any
 
+from apportion.base import validation
+from apportion.base.errors import InputError
 from apportion.formats import choices
-from apportion.model import validation
-from apportion.model.errors import InputError
 
 _REPEATING = ("columns", "ignore", "not_heard", "ignore_row", "device_column")
 _CHOICES = {

@@ -10,13 +10,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from apportion.base.errors import InputError
 from apportion.formats import documents
 from apportion.formats.cells import spreadsheet_text
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
 from apportion.formats.tables.grid import Row, filled
 from apportion.formats.tables.text import text_grid
-from apportion.model.errors import InputError
 
 _NUMBERS = ("power_w", "rate", "demand")
 _HEADER = ("device", "ap", *_NUMBERS, "served", "plan")

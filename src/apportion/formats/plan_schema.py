@@ -5,9 +5,10 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from apportion.model import defaults, validation
-from apportion.model.arrays import frozen
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.arrays import frozen
+from apportion.base.errors import InputError
+from apportion.model import defaults
 from apportion.model.plan import Plan
 
 _Model = TypeVar("_Model", bound=BaseModel)

@@ -4,11 +4,11 @@ import math
 from dataclasses import fields, replace
 from typing import Any
 
+from apportion.base.arrays import frozen
+from apportion.base.errors import InputError
 from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
 from apportion.formats.files import opened
-from apportion.model.arrays import frozen
-from apportion.model.errors import InputError
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from apportion.base.text import count
 from apportion.formats.findings import quoted
 from apportion.model.limits import capacity
 from apportion.model.links import target_sinr
 from apportion.model.network import Network
-from apportion.model.text import count
 
 
 def physical_warnings(network: Network) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 
-from apportion.model.errors import InputError
+from apportion.base.errors import InputError
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _SPECTRAL = re.compile(r"(bits?|b|bps)(/s|/sec)?/hz")

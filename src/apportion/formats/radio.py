@@ -5,10 +5,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from apportion.base import units, validation
+from apportion.base.arrays import Floats
+from apportion.base.errors import InputError
 from apportion.formats.quantities import parse_rate
-from apportion.model import defaults, units, validation
-from apportion.model.arrays import Floats
-from apportion.model.errors import InputError
+from apportion.model import defaults
 
 IN_DBM = {"max_power_dbm": "max_power_w", "noise_dbm": "noise_w"}
 RATES = ("demand", "max_rate")

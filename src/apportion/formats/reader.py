@@ -7,6 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from apportion.base import units, validation
+from apportion.base.arrays import Floats
+from apportion.base.errors import InputError
+from apportion.base.text import count, printable
 from apportion.formats import documents, native, radio, side_tables, vocabulary
 from apportion.formats.arrays import matrix
 from apportion.formats.arrays.companions import Companions
@@ -20,11 +24,8 @@ from apportion.formats.plausibility import physical_warnings
 from apportion.formats.survey.reading import Survey, read_survey
 from apportion.formats.survey.scale import RSSI, gain_matrix
 from apportion.formats.tables.cell_table import CellTable, open_grid
-from apportion.model import defaults, units, validation
-from apportion.model.arrays import Floats
-from apportion.model.errors import InputError
+from apportion.model import defaults
 from apportion.model.network import Network
-from apportion.model.text import count, printable
 
 _SIDE_TABLES = {"device_table": "devices", "ap_table": "aps"}
 _NETWORK_KEYWORDS = (*native.KEYWORDS[1:], *radio.IN_DBM)

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Ints
+from apportion.base.errors import InputError
+from apportion.base.text import count, listing
 from apportion.formats.atomic import PathLike
 from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
@@ -15,9 +18,6 @@ from apportion.formats.survey.fields import Field, declared_fields, recognised_f
 from apportion.formats.survey.names import NOUNS, positions_of
 from apportion.formats.tables.cell_table import CellTable, open_grid
 from apportion.formats.tables.table import Labels, Table
-from apportion.model.arrays import Bools, Ints
-from apportion.model.errors import InputError
-from apportion.model.text import count, listing
 
 
 def read_fields(

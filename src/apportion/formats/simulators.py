@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from apportion.base import validation
+from apportion.base.errors import InputError
 from apportion.formats.plausibility import physical_warnings
 from apportion.formats.radio import network_keywords
 from apportion.formats.survey.scale import LOSS, LOSS_DB, gain_matrix
-from apportion.model import validation
-from apportion.model.errors import InputError
 from apportion.model.network import Network
 
 _MIXED_USERS = "the transmitters have different users; load one set, with rx_sets=[...]"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints, blocks
+from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model.links import link_cost, link_terms, target_sinr
 from apportion.model.network import Network
 

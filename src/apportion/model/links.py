@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model import units
-from apportion.model.arrays import Floats, Ints
+from apportion.base import units
+from apportion.base.arrays import Floats, Ints
 from apportion.model.network import Network
 
 _ALL = slice(None)

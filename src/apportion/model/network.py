@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apportion.model import defaults, units, validation
-from apportion.model.arrays import Bools, Floats, frozen
-from apportion.model.errors import InputError
-from apportion.model.summaries import html_table
-from apportion.model.text import count
-from apportion.model.validation import LARGEST, SMALLEST, flags, floats, number
+from apportion.base import units, validation
+from apportion.base.arrays import Bools, Floats, frozen
+from apportion.base.errors import InputError
+from apportion.base.summaries import html_table
+from apportion.base.text import count
+from apportion.base.validation import LARGEST, SMALLEST, flags, floats, number
+from apportion.model import defaults
 
 _MAX_POWER_W = float(units.dbm_to_w(defaults.MAX_POWER_DBM))
 _LINEAR = " (a linear power gain, not dB; 0 means no link)"
@@ -101,11 +102,11 @@ class Network:
         if matrix.ndim != 2:
             raise InputError(f"gain has shape {matrix.shape}; give a matrix of (aps, devices)")
         links = num_aps, num_devices = matrix.shape
-        validation.check_size(num_aps, num_devices)
+        check_size(num_aps, num_devices)
         devices = (num_devices,)
         bandwidth_hz = number("bandwidth_hz", bandwidth_hz, low=1e-9, high=1e18)
         if noise_w is None:
-            noise_w = units.thermal_noise_w(bandwidth_hz)
+            noise_w = thermal_noise_w(bandwidth_hz)
         if large_scale_gain is not None:
             large_scale_gain = floats("large_scale_gain", large_scale_gain, links, hint=_LINEAR)
         if max_rate is None:
@@ -174,6 +175,26 @@ class Network:
         if self.required.any():
             facts["Priority"] = f"{np.count_nonzero(self.required):,} required"
         return facts
+
+
+def thermal_noise_w(bandwidth_hz: float) -> float:
+    """Thermal noise over a bandwidth."""
+    return float(units.dbm_to_w(defaults.NOISE_DBM_PER_HZ)) * bandwidth_hz
+
+
+def check_size(num_aps: int, num_devices: int) -> None:
+    """Refuse a network past the size limit. Call it before allocating."""
+    if (
+        num_aps > defaults.MAX_APS
+        or num_devices > defaults.MAX_DEVICES
+        or num_aps * num_devices > defaults.MAX_LINKS
+    ):
+        raise InputError(
+            f"{num_aps:,} APs x {num_devices:,} devices is past the size limit of "
+            f"{defaults.MAX_APS:,} APs, {defaults.MAX_DEVICES:,} devices and "
+            f"{defaults.MAX_LINKS:,} links; check which way round the matrix is, "
+            "or split the network into areas"
+        )
 
 
 def check_network(network: object) -> None:

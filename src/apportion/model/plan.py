@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apportion.model import defaults, rates, validation
-from apportion.model.arrays import Bools, Floats, Ints, frozen
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.arrays import Bools, Floats, Ints, frozen
+from apportion.base.errors import InputError
+from apportion.base.summaries import html_table
+from apportion.model import defaults, rates
 from apportion.model.limits import per_ap_limit
 from apportion.model.network import Network
-from apportion.model.summaries import html_table
 
 # Total weights that differ by less than this share are equal but for rounding.
 WEIGHT_TOLERANCE = 1e-12
@@ -75,6 +76,14 @@ class Plan:
             "Power": f"{self.power_w.sum():.3g} W",
         }
         return html_table(f"Plan by {self.method}", facts)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve. `plan` is the best plan found until then."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan
 
 
 @dataclass(frozen=True)

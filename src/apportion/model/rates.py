@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from apportion.model import units
-from apportion.model.arrays import Bools, Floats, Ints, blocks
+from apportion.base import units
+from apportion.base.arrays import Bools, Floats, Ints, blocks
 from apportion.model.network import Network
 
 

@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
+from apportion.base.errors import InputError
 from apportion.model import defaults
-from apportion.model.arrays import Ints
-from apportion.model.clock import Clock
-from apportion.model.errors import InputError
 
 
 @dataclass(frozen=True)

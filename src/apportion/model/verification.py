@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apportion.base.errors import InputError
 from apportion.model import rates
-from apportion.model.errors import InputError
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE, Plan, allocation, broken_rules
 

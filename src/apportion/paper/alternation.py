@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apportion.model.arrays import Ints
+from apportion.base.arrays import Ints
 from apportion.model.network import Network
 from apportion.model.plan import Outcome, within_budgets
 from apportion.paper.baselines import equal_powers

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apportion.model.arrays import Bools, Floats, Ints
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.network import Network
 from apportion.paper.channel import Channel
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from apportion.model.arrays import Bools, Floats, Ints
-from apportion.model.jit import kernel
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.compiled.jit import kernel
 from apportion.model.limits import per_ap_limit
 from apportion.model.network import Network
 from apportion.model.plan import Outcome

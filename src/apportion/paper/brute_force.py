@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Bools, Floats, Ints
-from apportion.model.errors import InputError, RequiredConflict
-from apportion.model.jit import kernel, step
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.errors import InputError, RequiredConflict
+from apportion.base.text import listing
+from apportion.compiled.jit import kernel, step
 from apportion.model.limits import per_ap_limit
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE, Outcome
-from apportion.model.text import listing
 from apportion.paper import tree
 from apportion.paper.channel import Channel
 from apportion.paper.least_power import serving_powers

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from apportion.model.arrays import Bools, Ints
-from apportion.model.jit import kernel, step
+from apportion.base.arrays import Bools, Ints
+from apportion.compiled.jit import kernel, step
 from apportion.paper.channel import (
     Allocation,
     Channel,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model import units
-from apportion.model.arrays import Bools, Floats, Ints, frozen
-from apportion.model.jit import kernel, step, vector_step
+from apportion.base import units
+from apportion.base.arrays import Bools, Floats, Ints, frozen
+from apportion.compiled.jit import kernel, step, vector_step
 from apportion.model.links import link_terms, target_sinr
 from apportion.model.network import Network
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from apportion.model import units
-from apportion.model.arrays import Bools, Floats, Ints
+from apportion.base import units
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.paper.baselines import equal_powers
 from apportion.paper.channel import Allocation, Channel, allocate, satisfied
 from apportion.paper.fixed_point import iterate

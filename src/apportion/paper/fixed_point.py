@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Bools, Floats, Ints
-from apportion.model.jit import kernel, step, vector_step
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.compiled.jit import kernel, step, vector_step
 from apportion.paper.channel import Allocation, Channel, fill, listen, sum_siblings
 from apportion.paper.options import PowerOptions
 from apportion.paper.run import Run, burst_length

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import kernel, step
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import kernel, step
 from apportion.model.network import Network
 from apportion.model.plan import within_budgets
 from apportion.paper.channel import Channel, allocate, satisfied

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apportion.model.arrays import Floats
+from apportion.base.arrays import Floats
 from apportion.paper.channel import Allocation, Channel, allocate, score
 from apportion.paper.fixed_point import iterate
 from apportion.paper.options import PowerOptions

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from apportion.base.errors import InputError
 from apportion.model import defaults
-from apportion.model.errors import InputError
 from apportion.model.network import Network
 from apportion.model.plan import Outcome
 from apportion.model.request import Request

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from apportion.model import validation
-from apportion.model.arrays import Ints
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.arrays import Ints
+from apportion.base.errors import InputError
 from apportion.model.network import Network
 from apportion.model.request import Request
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from apportion.model.clock import Clock
+from apportion.base.clock import Clock
 
 # Arithmetic operations in one burst: a few milliseconds.
 _OPERATIONS = 4_000_000

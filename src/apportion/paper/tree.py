@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints
-from apportion.model.jit import step, vector_step
+from apportion.base.arrays import Floats, Ints
+from apportion.compiled.jit import step, vector_step
 from apportion.model.limits import ROUNDING
 from apportion.paper.channel import Channel
 from apportion.paper.least_power import PADDING, tolerances

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.model.links import target_sinr
 from apportion.model.network import Network
 from apportion.planning.headroom import Headroom

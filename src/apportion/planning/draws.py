@@ -15,9 +15,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apportion.model import units, validation
-from apportion.model.arrays import Floats, Ints, blocks
-from apportion.model.errors import InputError
+from apportion.base import units, validation
+from apportion.base.arrays import Floats, Ints, blocks
+from apportion.base.errors import InputError
 from apportion.model.links import link_terms
 from apportion.model.network import Network
 from apportion.planning.least_power import Links

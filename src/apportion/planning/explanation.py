@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apportion.model import validation
-from apportion.model.arrays import Ints, blocks
-from apportion.model.clock import Clock, Progress
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.arrays import Ints, blocks
+from apportion.base.clock import Clock, Progress
+from apportion.base.errors import InputError
 from apportion.model.network import Network, with_devices
 from apportion.model.plan import Plan
 from apportion.planning.headroom import Headroom, Offers

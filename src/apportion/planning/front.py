@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model import defaults, validation
-from apportion.model.clock import Progress
+from apportion.base import validation
+from apportion.base.clock import Progress
+from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Outcome, Plan, make_plan
 from apportion.planning.inputs import start_clock, time_share, whole_or_nothing

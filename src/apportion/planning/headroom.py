@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.model import units
-from apportion.model.arrays import Floats
+from apportion.base import units
+from apportion.base.arrays import Floats
 from apportion.model.links import link_cost, link_terms, target_sinr
 from apportion.model.network import Network
 from apportion.model.plan import Plan

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from apportion.model import validation
-from apportion.model.clock import Clock, Progress
-from apportion.model.errors import InputError, Interrupted
+from apportion.base import validation
+from apportion.base.clock import Clock, Progress
+from apportion.base.errors import InputError
 from apportion.model.network import Network, check_network
-from apportion.model.plan import Plan
+from apportion.model.plan import Interrupted, Plan
 from apportion.model.verification import verify
 
 

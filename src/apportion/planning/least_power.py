@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apportion.model.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.model.links import link_cost, link_terms, target_sinr
 from apportion.model.network import Network
 from apportion.model.plan import Plan

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from apportion.model.arrays import Bools, Floats, Ints
-from apportion.model.jit import kernel, step
-from apportion.model.vectors import add_scaled, dot, sum_of
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import add_scaled, dot, sum_of
 from apportion.planning.least_power import Balance
 
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model import defaults, validation
-from apportion.model.clock import Progress
-from apportion.model.errors import InputError, Interrupted, RequiredConflict
+from apportion.base import validation
+from apportion.base.clock import Progress
+from apportion.base.errors import InputError, RequiredConflict
+from apportion.base.text import listing
+from apportion.model import defaults
 from apportion.model.network import Network, check_network
-from apportion.model.plan import Outcome, Plan, make_plan
-from apportion.model.text import listing
+from apportion.model.plan import Interrupted, Outcome, Plan, make_plan
 from apportion.planning.draws import checked_shadowing_db
 from apportion.planning.inputs import start_clock
 from apportion.planning.least_power import spread

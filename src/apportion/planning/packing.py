@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apportion.model.arrays import Ints
+from apportion.base.arrays import Ints
 from apportion.model.links import target_sinr
 from apportion.model.network import Network, with_devices
 from apportion.model.rates import rates_and_served

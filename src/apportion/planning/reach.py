@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model import limits
-from apportion.model.arrays import Floats, Ints, blocks
 from apportion.model.links import target_sinr
 from apportion.model.network import Network
 

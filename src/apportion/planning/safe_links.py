@@ -14,9 +14,9 @@ import math
 import numpy as np
 from scipy.special import bdtr
 
-from apportion.model import units
-from apportion.model.arrays import Floats, frozen
-from apportion.model.errors import InputError
+from apportion.base import units
+from apportion.base.arrays import Floats, frozen
+from apportion.base.errors import InputError
 from apportion.model.links import target_sinr
 from apportion.model.network import Network, with_devices
 from apportion.planning.draws import draw, mean_gain, num_terms, outside_ratios

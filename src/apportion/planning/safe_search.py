@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model import defaults, rates, units
-from apportion.model.arrays import Floats, Ints
-from apportion.model.clock import Clock
-from apportion.model.errors import RequiredConflict
+from apportion.base import units
+from apportion.base.arrays import Floats, Ints
+from apportion.base.clock import Clock
+from apportion.base.errors import RequiredConflict
+from apportion.model import defaults, rates
 from apportion.model.links import target_sinr
 from apportion.model.network import Network
 from apportion.model.plan import Outcome, Plan, make_plan

@@ -6,8 +6,8 @@ from typing import Any, overload
 
 import numpy as np
 
+from apportion.base.clock import Progress
 from apportion.model import defaults
-from apportion.model.clock import Progress
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Outcome, Plan, make_plan
 from apportion.planning.inputs import start_clock, time_share, whole_or_nothing

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
+from apportion.base.clock import Clock
+from apportion.base.errors import RequiredConflict
 from apportion.model import defaults
-from apportion.model.arrays import Floats, Ints
-from apportion.model.clock import Clock
-from apportion.model.errors import RequiredConflict
 from apportion.model.network import Network, with_devices
 from apportion.model.plan import Outcome, Plan, make_plan
 from apportion.planning.inputs import time_share

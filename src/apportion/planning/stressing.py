@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apportion.model import units, validation
-from apportion.model.arrays import Floats, blocks, frozen
-from apportion.model.clock import Clock, Progress
+from apportion.base import units, validation
+from apportion.base.arrays import Floats, blocks, frozen
+from apportion.base.clock import Clock, Progress
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Plan
 from apportion.model.verification import verify

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from apportion.model import clock, defaults
-from apportion.model.errors import InputError, Interrupted
+from apportion.base import clock
+from apportion.base.errors import InputError
+from apportion.model import defaults
 from apportion.model.network import Network
-from apportion.model.plan import Plan
+from apportion.model.plan import Interrupted, Plan
 from apportion.solving import solve
 from apportion.study.warming import warm_up
 

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model import defaults, units, validation
-from apportion.model.arrays import Floats, blocks, frozen
-from apportion.model.errors import InputError
-from apportion.model.network import Network
-from apportion.model.validation import number, whole_number
+from apportion.base import units, validation
+from apportion.base.arrays import Floats, blocks, frozen
+from apportion.base.errors import InputError
+from apportion.base.validation import number, whole_number
+from apportion.model import defaults
+from apportion.model.network import Network, check_size
 
 _LAYOUT_TRIES = 20
 _SPOTS_PER_AP = 500
@@ -42,7 +43,7 @@ def generate(
             `noise_w`, `bandwidth_hz` or `csi_error`. The defaults are those of Table I.
     """
     shape = whole_number("num_aps", num_aps), whole_number("num_devices", num_devices)
-    validation.check_size(*shape)
+    check_size(*shape)
     if not isinstance(seed, np.random.SeedSequence):
         seed = whole_number("seed", seed)
     number("radius_m", radius_m, low=1e-3, high=1e8)

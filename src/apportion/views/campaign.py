@@ -8,7 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from apportion.model.text import count, printable
+from apportion.base.text import count, printable
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.parameters import describe
 from apportion.study.campaign.results import Campaign, batches, grid_of

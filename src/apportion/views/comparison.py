@@ -8,8 +8,8 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
+from apportion.base.text import count, printable
 from apportion.model.network import Network
-from apportion.model.text import count, printable
 from apportion.study.comparison import Refusal, Result
 
 _FORMAT = 1

@@ -8,9 +8,9 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
+from apportion.base.text import count, listing, printable
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.model.text import count, listing, printable
 from apportion.planning.explanation import Explanation
 from apportion.planning.scheduling import Schedule
 from apportion.planning.stressing import Stress

@@ -6,11 +6,11 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from apportion.model import units
-from apportion.model.arrays import Floats, Ints
+from apportion.base import units
+from apportion.base.arrays import Floats, Ints
+from apportion.base.text import count, listing, printable
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.model.text import count, listing, printable
 from apportion.solving import Check
 
 _MOST_AP_ROWS = 8

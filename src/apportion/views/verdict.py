@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from rich.text import Text
 
-from apportion.model import rates, units
-from apportion.model.errors import InputError
+from apportion.base import units
+from apportion.base.errors import InputError
+from apportion.base.text import count, printable
+from apportion.model import rates
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation
-from apportion.model.text import count, printable
 from apportion.model.verification import Verdict
 
 SAME_FLAGS = "verify needs the same reading and radio flags that solve was given."

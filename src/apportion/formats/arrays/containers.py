@@ -12,11 +12,11 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.arrays.mat_checks import check_mat_file
 from apportion.formats.documents import npy_header, read_npy
 from apportion.formats.files import check_bytes, decoding
-from apportion.model.errors import InputError
 
 _KINDS = {"npy": "NumPy", "npz": "NumPy", "mat": "MATLAB", "hdf5": "HDF5"}
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from apportion.base.errors import InputError
+from apportion.base.text import listing
 from apportion.formats import vocabulary
 from apportion.formats.arrays.containers import Variable, Variables
 from apportion.formats.findings import Findings, quoted
@@ -15,8 +17,6 @@ from apportion.formats.options import Options, matching
 from apportion.formats.tables.grid import Row
 from apportion.formats.tables.numbers import Numbers
 from apportion.formats.tables.table import Content, Labels, Table, check_size_early, coded
-from apportion.model.errors import InputError
-from apportion.model.text import listing
 
 _NUMERIC = "iufc"
 _BESIDE = re.compile(

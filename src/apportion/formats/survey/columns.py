@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from apportion.base.errors import InputError
 from apportion.formats import vocabulary
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
@@ -13,7 +14,6 @@ from apportion.formats.survey.fields import declared_fields, recognised_field
 from apportion.formats.tables.numbers import TEXT, is_number
 from apportion.formats.tables.table import Table
 from apportion.formats.vocabulary import FieldName
-from apportion.model.errors import InputError
 
 _NEARLY_A_NUMBER = re.compile(r"[<>~(]\s*-?\d|[-\u2212]\d|[\d.,]*\d[.,]\d+\D{0,3}$")
 _TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b|\d{1,2}:\d\d(:\d\d)?(\.\d+)?( ?[AP]M)?$")

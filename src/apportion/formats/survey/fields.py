@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from apportion.base import units
+from apportion.base.arrays import Floats
+from apportion.base.errors import InputError
 from apportion.formats import vocabulary
 from apportion.formats.findings import quoted
 from apportion.formats.quantities import rate_scale
 from apportion.formats.tables.numbers import TEXT, Numbers, is_unclear, tidy
 from apportion.formats.tables.table import Table
 from apportion.formats.vocabulary import FieldName
-from apportion.model import units
-from apportion.model.arrays import Floats
-from apportion.model.errors import InputError
 
 _POWERS = {"dbm": None, "w": 1.0, "watt": 1.0, "watts": 1.0, "mw": 1e-3}
 _LENGTHS = {"": 1.0, "m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048}

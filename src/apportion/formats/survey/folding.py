@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from apportion.model.arrays import Floats, blocks
+from apportion.base.arrays import Floats, blocks
 
 _Codes = NDArray[np.int32]
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.errors import InputError
 from apportion.formats import vocabulary
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
 from apportion.formats.survey.columns import Columns, flagged_keys, is_time
 from apportion.formats.tables.numbers import TEXT, could_be_ids, is_number
 from apportion.formats.tables.table import Table
-from apportion.model.errors import InputError
 
 _MOST_COLUMNS = 50
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats
+from apportion.base.errors import InputError
+from apportion.base.text import count
 from apportion.formats.findings import Findings
 from apportion.formats.survey.readings import Readings
 from apportion.formats.survey.scale import AMPLITUDE, GAIN, LOSS, RSSI, Scale, some_rows
 from apportion.formats.tables.numbers import TEXT
-from apportion.model.arrays import Bools, Floats
-from apportion.model.errors import InputError
-from apportion.model.text import count
 
 # No radio reports these, so they are markers wherever they stand among ordinary readings.
 _TOO_STRONG = (100.0, 127.0, 255.0, 999.0, 9999.0)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from apportion.base.arrays import Ints
+from apportion.base.text import count
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.tables.table import Labels, coded
-from apportion.model.arrays import Ints
-from apportion.model.text import count
 
 STEMS = {"aps": "ap", "devices": "device"}
 NOUNS = {"aps": "AP", "devices": "device"}

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from apportion.base.arrays import Floats
+from apportion.base.errors import InputError
+from apportion.base.text import count, listing
 from apportion.formats import choices, vocabulary
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
@@ -19,10 +22,7 @@ from apportion.formats.survey.readings import Readings
 from apportion.formats.survey.scale import RSSI, Scale, choose_scale
 from apportion.formats.tables.numbers import could_be_ids
 from apportion.formats.tables.table import Labels, Table, check_size_early, coded
-from apportion.model import validation
-from apportion.model.arrays import Floats
-from apportion.model.errors import InputError
-from apportion.model.text import count, listing
+from apportion.model.network import check_size
 
 
 @dataclass
@@ -88,7 +88,7 @@ class _Reader:
         self._finish_markers()
         self.used.update(keys, self.readings.columns)
         matrix = self.readings.numbers if rows == "aps" else self.readings.numbers.T
-        validation.check_size(*matrix.shape)
+        check_size(*matrix.shape)
         survey = Survey(matrix, self.scale, f"rows are {plural(rows)}{how}", rows)
         owners = self._name(survey, rows, keys)
         for column, name in self.columns.fields.items():
@@ -210,7 +210,7 @@ class _Reader:
 
     def _fold(self, keys: dict[str, Labels], values: Floats) -> Floats:
         shape = len(keys["aps"].texts), len(keys["devices"].texts)
-        validation.check_size(*shape)
+        check_size(*shape)
         rule = self.options.combine or choices.COMBINE[0]
         matrix, repeated = fold(keys["aps"].codes, keys["devices"].codes, values, shape, rule)
         if repeated:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats
+from apportion.base.errors import InputError
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.tables.numbers import TEXT, is_unclear
 from apportion.formats.tables.table import Table
-from apportion.model.arrays import Bools, Floats
-from apportion.model.errors import InputError
 
 
 @dataclass

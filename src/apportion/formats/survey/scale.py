@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base import units
+from apportion.base.arrays import Floats, blocks, frozen
 from apportion.formats import choices
 from apportion.formats.findings import Findings
-from apportion.model import units
-from apportion.model.arrays import Floats, blocks, frozen
 
 _SAMPLE_ROWS_CELLS = 300_000
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats, blocks
 from apportion.formats.findings import Findings
 from apportion.formats.survey.fields import field_advice
 from apportion.formats.survey.readings import Readings
 from apportion.formats.survey.scale import AMPLITUDE, LOSS, LOSS_DB, RSSI, Scale
 from apportion.formats.tables.numbers import could_be_ids
-from apportion.model.arrays import Bools, Floats, blocks
 
 _MOST_DOUBTS = 40
 

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from apportion.base.errors import InputError
+from apportion.base.text import count
 from apportion.formats import vocabulary
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
@@ -20,8 +22,6 @@ from apportion.formats.tables.rows import RowWalker, without_rows
 from apportion.formats.tables.table import Content, Labels, Table
 from apportion.formats.tables.text import text_grid
 from apportion.formats.tables.workbook import workbook_grid
-from apportion.model.errors import InputError
-from apportion.model.text import count
 
 
 def open_grid(path: Path, kind: str, options: Options, findings: Findings) -> Grid:

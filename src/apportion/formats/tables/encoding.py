@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from apportion.base.errors import InputError
 from apportion.formats.files import CHUNK_BYTES, check_lines
 from apportion.formats.findings import Findings, quoted
-from apportion.model.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

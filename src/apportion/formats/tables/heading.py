@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Bools, Floats
 from apportion.formats import vocabulary
 from apportion.formats.tables.grid import Line, Row, filled
 from apportion.formats.tables.numbers import TEXT, Numbers, could_be_ids, is_number
-from apportion.model.arrays import Bools, Floats
 
 _COMMENT = re.compile(r"\s*(#+|%|//)\s*")
 _UNIT = re.compile(r"[(\[]?(dbm?|rssi?|m|s|ms|w|deg|[kmg]?(bit/s|bps)(/hz)?)[)\]]?", re.I)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from apportion.model.arrays import Bools, Floats
+from apportion.base.arrays import Bools, Floats
 
 # Stands for a cell of text in a matrix of numbers, where NaN stands for an empty cell.
 TEXT = -1.2345e308

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from itertools import chain, dropwhile, islice
 from operator import itemgetter
 
+from apportion.base.errors import InputError
 from apportion.formats import vocabulary
 from apportion.formats.findings import quoted
 from apportion.formats.options import matching
 from apportion.formats.tables.grid import Grid, Line, Row, filled
 from apportion.formats.tables.heading import Heading, is_remark
-from apportion.model.errors import InputError
 
 # Blocks stay in the cache, and hold too few lists to wake the garbage collector.
 _BLOCK_CELLS, _BLOCK_ROWS = 5_000, 150

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from apportion.base.arrays import Floats
+from apportion.base.errors import InputError
+from apportion.base.text import listing
 from apportion.formats.findings import quoted
 from apportion.formats.options import matching
 from apportion.formats.tables.grid import Row
 from apportion.formats.tables.numbers import Numbers
-from apportion.model import validation
-from apportion.model.arrays import Floats
-from apportion.model.errors import InputError
-from apportion.model.text import listing
+from apportion.model.network import check_size
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,6 @@ def check_size_early(num_rows: int, num_columns: int, rows: str | None = None) -
     if rows is not None:
         aps, devices = (num_rows, num_columns) if rows == "aps" else (num_columns, num_rows)
     try:
-        validation.check_size(max(0, aps - 20), max(0, devices - 200))
+        check_size(max(0, aps - 20), max(0, devices - 200))
     except InputError:
-        validation.check_size(aps, devices)
+        check_size(aps, devices)

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
 from apportion.formats.tables.encoding import inspect_text
 from apportion.formats.tables.grid import Grid, Line, Row, head
 from apportion.formats.tables.numbers import TEXT, Numbers, is_number
-from apportion.model.errors import InputError
 
 _DELIMITERS = "\t;,| "
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)

@@ -7,14 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from apportion.base.errors import InputError
+from apportion.base.text import listing
 from apportion.formats import choices, vocabulary
 from apportion.formats.files import CHUNK_BYTES, decoding
 from apportion.formats.findings import Findings
 from apportion.formats.options import matching
 from apportion.formats.tables.grid import Grid, Line, filled, head
 from apportion.formats.tables.numbers import Numbers, is_number
-from apportion.model.errors import InputError
-from apportion.model.text import listing
 
 _COLUMN = re.compile(rb""" r=["']([A-Z]{1,3})\d""")
 _ROW = re.compile(rb"""row r=["'](\d{1,9})""")

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from apportion import __version__
-from apportion.model.errors import InputError, MissingExtra
+from apportion.base.errors import InputError, MissingExtra
+from apportion.base.version import __version__
 from apportion.study.campaign.draws import Block, pack, run_packed
 from apportion.study.campaign.methods import Method
 from apportion.study.campaign.pools import Result, drain

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from apportion import __version__
-from apportion.model import clock
-from apportion.model.errors import InputError
+from apportion.base import clock
+from apportion.base.errors import InputError
+from apportion.base.text import printable
+from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.model.text import printable
 from apportion.study import warming
 from apportion.study.campaign.methods import Method
 from apportion.study.campaign.parameters import draw_seed, make_network

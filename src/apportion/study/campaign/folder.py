@@ -9,9 +9,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from apportion import __version__
+from apportion.base.errors import InputError
+from apportion.base.version import __version__
 from apportion.formats.atomic import atomic_write
-from apportion.model.errors import InputError
 from apportion.study.campaign import keys
 from apportion.study.campaign.spec import FORMAT, Spec, check_format
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from apportion.model.errors import InputError
+from apportion.base.errors import InputError
 from apportion.study.campaign.draws import Row
 
 _CREATE = (

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model.errors import InputError
+from apportion.base.errors import InputError
 
 
 @contextmanager

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from types import CodeType
 from typing import Any
 
-from apportion.model import defaults, validation
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.errors import InputError
+from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.plan import Outcome, Plan, make_plan
 from apportion.model.verification import verify

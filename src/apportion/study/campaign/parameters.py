@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from apportion.model import units, validation
-from apportion.model.errors import InputError
+from apportion.base import units, validation
+from apportion.base.errors import InputError
 from apportion.model.network import Network
 from apportion.study.generator import generate
 

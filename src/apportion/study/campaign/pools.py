@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 import loky
 
-from apportion import __version__
+from apportion.base.version import __version__
 from apportion.study.campaign.draws import Block, Finished, pack, run_block, run_packed
 from apportion.study.campaign.methods import Method
 

@@ -2,7 +2,7 @@
 
 import time
 
-from apportion.model.clock import Progress
+from apportion.base.clock import Progress
 from apportion.study.campaign.backlog import Backlog
 
 _EVERY_SECONDS = 0.2

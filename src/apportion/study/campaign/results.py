@@ -11,8 +11,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from apportion.model.errors import InputError
-from apportion.model.text import count
+from apportion.base.errors import InputError
+from apportion.base.text import count
 from apportion.study.campaign import folder as files
 from apportion.study.campaign import keys
 from apportion.study.campaign.spec import Grid

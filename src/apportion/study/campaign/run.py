@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from apportion.model import validation
-from apportion.model.clock import Progress
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.clock import Progress
+from apportion.base.errors import InputError
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.backlog import Backlog
 from apportion.study.campaign.draws import Finished, Row, warm_up

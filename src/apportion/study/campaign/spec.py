@@ -12,8 +12,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from apportion.model import validation
-from apportion.model.errors import InputError, RequiredConflict
+from apportion.base import validation
+from apportion.base.errors import InputError, RequiredConflict
 from apportion.model.network import Network
 from apportion.study.campaign import keys
 from apportion.study.campaign.methods import Method, parse_method

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.special import stdtrit
 
-from apportion.model.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints
 
 METRICS = ("num_served", "throughput", "total_power_w", "bound", "time_s")
 COLUMNS = ("point", "method", "status", "stop_reason", *METRICS)

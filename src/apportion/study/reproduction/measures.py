@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from apportion.model.arrays import Floats
+from apportion.base.arrays import Floats
 from apportion.study.campaign.parameters import describe
 from apportion.study.campaign.results import Campaign, grid_of
 from apportion.study.campaign.summary import Moments, groups

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from apportion.model import validation
-from apportion.model.clock import Progress
+from apportion.base import validation
+from apportion.base.clock import Progress
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.study.campaign.folder import check_folder

@@ -8,8 +8,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from apportion.model import validation
-from apportion.model.errors import InputError
+from apportion.base import validation
+from apportion.base.errors import InputError
 from apportion.study.campaign import keys
 from apportion.study.campaign.folder import PLOTS
 from apportion.study.campaign.parameters import describe

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from apportion.base.text import count
 from apportion.model.defaults import DEMAND, RADIUS_M
-from apportion.model.text import count
 from apportion.study.reproduction.measures import Measure
 from apportion.study.reproduction.published import DIF_CG
 from apportion.study.reproduction.run import Reproduction

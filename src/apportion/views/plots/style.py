@@ -15,8 +15,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from apportion.base.text import printable
 from apportion.formats.atomic import atomic_write, check_writable
-from apportion.model.text import printable
 from apportion.views import labels
 
 EXTENSIONS = (".png", ".svg", ".pdf")

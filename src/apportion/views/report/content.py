@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apportion.model import units
-from apportion.model.arrays import Floats
+from apportion.base import units
+from apportion.base.arrays import Floats
+from apportion.base.text import count, printable
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.model.text import count, printable
 from apportion.planning.explanation import Explanation
 from apportion.planning.least_power import needs_of, served_links
 from apportion.views.reasons import reasons_for, rounded_down

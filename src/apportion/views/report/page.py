@@ -6,11 +6,11 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from apportion import __version__
-from apportion.model.clock import Progress
+from apportion.base.clock import Progress
+from apportion.base.text import printable
+from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.model.text import printable
 from apportion.planning.explanation import explain
 from apportion.views.reasons import OUTAGE_CAVEAT
 from apportion.views.report import content

@@ -11,6 +11,8 @@ Progress = Callable[[str], None]
 
 class _Pauses(threading.local):
     seconds = 0.0
+    depth = 0  # Pauses nest.
+    since = 0.0
 
 
 _pauses = _Pauses()
@@ -18,17 +20,35 @@ _pauses = _Pauses()
 
 def now() -> float:
     """Seconds on a clock that stands still while this thread compiles or loads a kernel."""
-    return time.perf_counter() - _pauses.seconds
+    return (_pauses.since if _pauses.depth else time.perf_counter()) - _pauses.seconds
+
+
+def pause() -> None:
+    """Stop this thread's clock until the matching `resume`."""
+    if not _pauses.depth:
+        _pauses.since = time.perf_counter()
+    _pauses.depth += 1
+
+
+def resume() -> None:
+    """End the last `pause`, if there is one."""
+    if _pauses.depth == 1:
+        _pauses.seconds += time.perf_counter() - _pauses.since
+    _pauses.depth = max(0, _pauses.depth - 1)
 
 
 @contextmanager
 def paused() -> Iterator[None]:
     """Keep the time spent in this block off the clock."""
-    before = now()
+    pause()
     try:
         yield
     finally:
-        _pauses.seconds += now() - before
+        resume()
+
+
+class OutOfTime(Exception):
+    """The time limit has passed."""
 
 
 class Clock:
@@ -52,6 +72,11 @@ class Clock:
     def expired(self) -> bool:
         """Whether the time is up."""
         return self.remaining <= 0
+
+    def check(self) -> None:
+        """Raise `OutOfTime` once the limit has passed."""
+        if self.expired:
+            raise OutOfTime
 
     def part(self, share: float) -> "Clock":
         """A clock for one stage, which runs out after this share of the time that is left."""

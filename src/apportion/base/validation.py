@@ -9,28 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from apportion.model import defaults
-from apportion.model.arrays import Bools, Floats, frozen
-from apportion.model.errors import InputError
+from apportion.base.arrays import Bools, Floats, frozen
+from apportion.base.errors import InputError
 
 # Wider than anything physical, and narrow enough that no product of inputs overflows.
 LARGEST = 1e40
 SMALLEST = 1e-40
-
-
-def check_size(num_aps: int, num_devices: int) -> None:
-    """Refuse a network past the size limit. Call it before allocating."""
-    if (
-        num_aps > defaults.MAX_APS
-        or num_devices > defaults.MAX_DEVICES
-        or num_aps * num_devices > defaults.MAX_LINKS
-    ):
-        raise InputError(
-            f"{num_aps:,} APs x {num_devices:,} devices is past the size limit of "
-            f"{defaults.MAX_APS:,} APs, {defaults.MAX_DEVICES:,} devices and "
-            f"{defaults.MAX_LINKS:,} links; check which way round the matrix is, "
-            "or split the network into areas"
-        )
 
 
 def as_numbers(name: str, value: ArrayLike) -> NDArray[Any]:

@@ -5,8 +5,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from apportion.model import defaults
-from apportion.model.arrays import Floats
+from apportion.base.arrays import Floats
 
 _Value = TypeVar("_Value", float, Floats)
 
@@ -31,11 +30,6 @@ def dbm_to_w(dbm: _Value) -> _Value:
 def w_to_dbm(power_w: _Value) -> _Value:
     """dBm from watts; 0 gives minus infinity."""
     return linear_to_db(power_w) + 30
-
-
-def thermal_noise_w(bandwidth_hz: float) -> float:
-    """Thermal noise over a bandwidth."""
-    return float(dbm_to_w(defaults.NOISE_DBM_PER_HZ)) * bandwidth_hz
 
 
 def sinr_to_rate(sinr: _Value) -> _Value:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from apportion.model.jit import step
+from apportion.compiled.jit import step
 
 Stream = NDArray[np.uint64]
 

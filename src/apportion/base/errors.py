@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from apportion.model.plan import Plan
-
 
 class InputError(ValueError):
     """Bad input. The message names the cause, the place and the remedy."""
@@ -35,11 +30,3 @@ class RequiredConflict(InputError):
         super().__init__(message)
         self.devices = devices
         self.proven = proven
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. `plan` is the best plan found until then."""
-
-    def __init__(self, plan: Plan) -> None:
-        super().__init__()
-        self.plan = plan

@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from apportion.model.arrays import Floats
-from apportion.model.jit import vector_step
+from apportion.base.arrays import Floats
+from apportion.compiled.jit import vector_step
 
 
 @vector_step

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of networks: arrays, clocks, errors, text, units and input checks."""

@@ -1,0 +1,1 @@
+"""What all kernels stand on: the decorators, their cache, vector loops and random numbers."""
