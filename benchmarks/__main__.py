@@ -8,6 +8,7 @@ _NAMES = (
     "admission",
     "throughput",
     "scaling",
+    "ablation",
     "startup",
     "vectors",
     "reading",

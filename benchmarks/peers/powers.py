@@ -4,7 +4,9 @@ import numpy as np
 
 from apportion import Network, Plan
 from apportion.base.arrays import Floats, Ints
-from apportion.model.plan import Outcome, make_plan
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
 
 _HEADROOM = 1 + 1e-9
 
@@ -46,4 +48,4 @@ def rechecked(network: Network, ap: Ints, method: str) -> Plan:
     strength = network.gain[ap, np.arange(network.num_devices)]
     while (power_w := least_power_w(network, ap)) is None:
         ap[np.where(ap >= 0, strength, np.inf).argmin()] = -1
-    return make_plan(network, Outcome(ap, power_w), method, "served")
+    return make_plan(network, Outcome(Allocation(ap, power_w)), method, "served")

@@ -7,7 +7,9 @@ import numpy as np
 
 from apportion import Network, Plan
 from apportion.base.arrays import Floats, blocks
-from apportion.model.plan import Outcome, make_plan
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
 from benchmarks.peers.powers import full_power_snr
 
 _MOST_ROUNDS = 1000
@@ -58,5 +60,5 @@ def _best(snr: Floats, powers: Floats) -> Floats:
 
 
 def _plan(network: Network, power: Floats, method: str) -> Plan:
-    outcome = Outcome(np.arange(network.num_devices), power * network.max_power_w)
+    outcome = Outcome(Allocation(np.arange(network.num_devices), power * network.max_power_w))
     return make_plan(network, outcome, method, "throughput")

@@ -22,17 +22,17 @@ if TYPE_CHECKING:
     from apportion.model.network import Network as Network
     from apportion.model.plan import Interrupted as Interrupted
     from apportion.model.plan import Plan as Plan
-    from apportion.model.verification import verify as verify
-    from apportion.planning.explanation import explain as explain
-    from apportion.planning.front import tradeoff as tradeoff
-    from apportion.planning.outage import solve_for_outage as solve_for_outage
-    from apportion.planning.scheduling import schedule as schedule
-    from apportion.planning.stressing import stress as stress
+    from apportion.planning.explain import explain as explain
+    from apportion.planning.outage.solving import solve_for_outage as solve_for_outage
+    from apportion.planning.schedule.scheduling import schedule as schedule
+    from apportion.planning.stress import stress as stress
+    from apportion.planning.tradeoff import tradeoff as tradeoff
     from apportion.solving import check as check
     from apportion.solving import solve as solve
     from apportion.study.campaign.results import read_campaign as read_campaign
     from apportion.study.campaign.run import run_campaign as run_campaign
     from apportion.study.generator import generate as generate
+    from apportion.verification import verify as verify
     from apportion.views.plots.campaign import plot_campaign as plot_campaign
     from apportion.views.plots.campaign import save_campaign_plots as save_campaign_plots
 
@@ -43,7 +43,7 @@ _HOMES = {
     "Plan": "model.plan",
     "RequiredConflict": "base.errors",
     "check": "solving",
-    "explain": "planning.explanation",
+    "explain": "planning.explain",
     "from_crrm": "formats.simulators",
     "from_deepmimo": "formats.simulators",
     "from_sionna_rt": "formats.simulators",
@@ -55,12 +55,12 @@ _HOMES = {
     "read_plan": "formats.plans",
     "run_campaign": "study.campaign.run",
     "save_campaign_plots": "views.plots.campaign",
-    "schedule": "planning.scheduling",
+    "schedule": "planning.schedule.scheduling",
     "solve": "solving",
-    "solve_for_outage": "planning.outage",
-    "stress": "planning.stressing",
-    "tradeoff": "planning.front",
-    "verify": "model.verification",
+    "solve_for_outage": "planning.outage.solving",
+    "stress": "planning.stress",
+    "tradeoff": "planning.tradeoff",
+    "verify": "verification",
     "write_network": "formats.native",
     "write_plan": "formats.plans",
 }

@@ -19,8 +19,10 @@ from apportion import (
 )
 from apportion.formats.atomic import atomic_write
 from apportion.formats.plans import plan_document
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
 from apportion.model.network import arguments
-from apportion.model.plan import Outcome, make_plan
+from apportion.model.outcome import Outcome
 from tests.formats.samples import save, wide
 from tests.support import run_cli
 
@@ -55,8 +57,7 @@ def some_plan(network):
     """Leaves the first AP idle, so that no device's row mentions it."""
     ap = np.resize([2, -1, 1] if network.num_aps > 2 else [-1], network.num_devices)
     outcome = Outcome(
-        ap,
-        (ap >= 0) / 7e3,
+        Allocation(ap, (ap >= 0) / 7e3),
         stop_reason="time-limit",
         history=((1, 0.1), (2, 1 / 3)),
         details={"nodes": 7, "gap": 0.1},

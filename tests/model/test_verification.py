@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 
 from apportion import Network, verify
-from apportion.model.limits import per_ap_limit
-from apportion.model.plan import Outcome, make_plan, within_budgets
-from apportion.model.rates import sinr
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
+from apportion.one_channel.equations.limits import per_ap_limit
+from apportion.one_channel.equations.rates import sinr
+from apportion.one_channel.equations.rules import scaled_to_budgets
 
 NETWORK = Network([[6.0, 1, 1], [1, 14, 1]], demand=2, max_power_w=1, noise_w=1)
-PLAN = make_plan(NETWORK, Outcome([0, 1, -1], [1, 1, 0]), "test")
+PLAN = make_plan(NETWORK, Outcome(Allocation([0, 1, -1], [1, 1, 0])), "test")
 
 
 def test_rates_worked_on_paper():
@@ -22,7 +25,9 @@ def test_rates_worked_on_paper():
 
 def test_a_faint_sibling_is_not_lost_to_rounding():
     network = Network([[1e30, 1]], noise_w=1e-30)
-    assert sinr(network, np.array([0, 0]), np.array([1, 1e-20]))[0] == pytest.approx(1e20)
+    assert sinr(network, Allocation(np.array([0, 0]), np.array([1, 1e-20])))[0] == pytest.approx(
+        1e20
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,6 +72,6 @@ def test_the_per_ap_limit_counts_the_shares_that_sum_to_less_than_one(demand, mo
 def test_rounding_never_leaves_an_ap_over_its_budget():
     rng, ap = np.random.default_rng(0), np.zeros(3, int)
     for _ in range(200):
-        power_w = within_budgets(NETWORK, ap, rng.random(3) + 0.4)
+        power_w = scaled_to_budgets(NETWORK, ap, rng.random(3) + 0.4)
         assert 1 - 1e-14 < sum(power_w.tolist()) <= 1 + 1e-15
         assert np.bincount(ap, power_w)[0] <= 1

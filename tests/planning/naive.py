@@ -6,7 +6,9 @@ from itertools import combinations, product
 import numpy as np
 
 from apportion import Network, generate
-from apportion.model.plan import Outcome, make_plan
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
 
 
 def least_power(network, links):
@@ -40,7 +42,7 @@ def plan_of(network, links):
     ap, power = np.full(network.num_devices, -1), np.zeros(network.num_devices)
     ap[list(links)] = list(links.values())
     power[list(links)] = least_power(network, links) * (1 + 1e-10)
-    return make_plan(network, Outcome(ap, power), "auto")
+    return make_plan(network, Outcome(Allocation(ap, power)), "auto")
 
 
 def links_of(plan):

@@ -3,14 +3,16 @@ import pytest
 from scipy import stats
 
 from apportion import InputError, Network, generate, solve, stress
-from apportion.model.plan import Outcome, make_plan
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
 from tests.planning import naive
 
 
 def lone_link(**options):
     """A demand that needs an SNR of 1, and a plan that gives it 4."""
     network = naive.unit_network([[1.0]], demand=1, **options)
-    return network, make_plan(network, Outcome([0], [4.0]), "auto")
+    return network, make_plan(network, Outcome(Allocation([0], [4.0])), "auto")
 
 
 def test_shadowing_on_a_lone_link_is_a_normal_tail():

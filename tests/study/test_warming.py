@@ -6,14 +6,14 @@ import sys
 # A new process, where no other test has called a kernel.
 _LIST_COLD_KERNELS = """
 import importlib, pkgutil
-from apportion import engine, paper
+from apportion.one_channel import engine, paper
 from apportion.model.defaults import METHODS
 from apportion.study.warming import warm_up
 
 for method in METHODS:
     warm_up(method)
 for package in (engine, paper):
-    for module in pkgutil.iter_modules(package.__path__, package.__name__ + "."):
+    for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         for name, value in vars(importlib.import_module(module.name)).items():
             if hasattr(value, "py_func"):
                 print("warm" if value.signatures else f"{module.name}.{name}")

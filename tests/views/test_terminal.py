@@ -3,7 +3,9 @@ import pytest
 
 import apportion
 from apportion.cli.console import show
-from apportion.model.plan import Outcome, make_plan
+from apportion.judging import make_plan
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
 from apportion.solving import Check
 from apportion.views.terminal import check_summary, plan_summary
 
@@ -22,7 +24,9 @@ def test_figures_of_a_plan_worked_on_paper(lines):
     network = apportion.Network(
         30 * np.eye(2), max_power_w=0.4, noise_w=1, weight=[3, 1], bandwidth_hz=1e6
     )
-    plan = make_plan(network, Outcome([0, -1], [0.1, 0], stop_reason="time-limit"), "auto")
+    plan = make_plan(
+        network, Outcome(Allocation([0, -1], [0.1, 0]), stop_reason="time-limit"), "auto"
+    )
     assert [" ".join(line.split()) for line in lines(plan_summary(network, plan))] == [
         "Served 1 of 2 devices",
         "Bound 2: no plan serves more, and this one is within 1 of that",
@@ -48,7 +52,7 @@ def test_summaries_fit_one_screen_and_names_stay_text(lines, size, name):
         device_names=[f"{name}{n}" for n in range(num_devices)],
     )
     details = {"dropped": 1, "handovers": 2, "outage": 0.1}
-    outcome = Outcome(np.full(num_devices, -1), np.zeros(num_devices), details=details)
+    outcome = Outcome(Allocation.empty(num_devices), details=details)
     conflict = Check("infeasible", conflict=tuple(range(num_devices)))
     plan = make_plan(network, outcome, "auto")
     for summary in (plan_summary(network, plan), check_summary(network, conflict)):
@@ -59,6 +63,6 @@ def test_summaries_fit_one_screen_and_names_stay_text(lines, size, name):
 
 def test_the_last_row_adds_up_the_other_aps(lines):
     network = apportion.Network(np.eye(20), max_power_w=1, noise_w=0.1)
-    plan = make_plan(network, Outcome(np.arange(20), np.full(20, 0.1)), "auto")
+    plan = make_plan(network, Outcome(Allocation(np.arange(20), np.full(20, 0.1))), "auto")
     last = " ".join(lines(plan_summary(network, plan))[-1].split())
     assert last == "13 others, in all 13 13.00 31.1 dBm 10.0%"

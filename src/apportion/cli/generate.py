@@ -8,7 +8,7 @@ import typer
 
 import apportion
 from apportion.cli.console import note, show, working
-from apportion.cli.reading import Radio
+from apportion.cli.reading import RadioFlags
 from apportion.formats.choices import NETWORK_EXTENSIONS
 from apportion.model import defaults
 
@@ -40,7 +40,7 @@ class Channel:
 
 def generate(
     channel: Channel,
-    radio: Radio,
+    radio: RadioFlags,
     num_aps: Annotated[int, typer.Option(metavar="N", help="The number of APs.")] = 5,
     num_devices: Annotated[int, typer.Option(metavar="N", help="The number of devices.")] = 15,
     seed: Annotated[int, typer.Option(metavar="N", help="Which draw to make.")] = 0,

@@ -31,7 +31,7 @@ _Number = float | None
 
 
 @dataclass(frozen=True)
-class Radio:
+class RadioFlags:
     """The radio's settings. One that is not given is None, and leaves a file's own value alone."""
 
     demand: Annotated[
@@ -159,7 +159,7 @@ class NetworkSource:
             show_default=False,
         ),
     ]
-    radio: Radio
+    radio: RadioFlags
     reading: Reading
 
     def read(self) -> "Network":

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from apportion.base.errors import InputError, MissingExtra
-from apportion.cli.reading import NetworkSource, Radio, Reading
+from apportion.cli.reading import NetworkSource, RadioFlags, Reading
 from apportion.cli.searching import EngineSearch
 
 _TOKEN_VARIABLE = "APPORTION_TOKEN"
@@ -43,7 +43,7 @@ class Listening:
 def serve(
     listening: Listening,
     search: EngineSearch,
-    radio: Radio,
+    radio: RadioFlags,
     reading: Reading,
     file: Annotated[
         Path | None,

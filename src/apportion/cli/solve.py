@@ -72,7 +72,7 @@ def solve(
             if outage is None:
                 plan = apportion.solve(network, progress=progress, **keywords)
             else:
-                from apportion.planning.outage import solve_for_outage
+                from apportion.planning.outage.solving import solve_for_outage
 
                 plan = solve_for_outage(
                     network, outage, shadowing_db=shadowing_db, progress=progress, **keywords

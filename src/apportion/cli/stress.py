@@ -26,7 +26,7 @@ def stress(
 
     The channel varies by --shadowing-db, by --csi-error, or by both.
     """
-    from apportion.planning.draws import checked_shadowing_db
+    from apportion.planning.inputs import checked_shadowing_db
 
     source.refuse_early(out, deciding.TABLES)
     network, plan = source.load(lambda network: checked_shadowing_db(network, shadowing_db))

@@ -26,7 +26,7 @@ def verify(
     """
     from apportion.formats.documents import FORMAT
     from apportion.formats.plans import in_order_of, load_plan
-    from apportion.model.verification import Verdict
+    from apportion.verification import Verdict
     from apportion.views.verdict import SAME_FLAGS, likely_causes, verdict_summary
 
     plan, wrong_totals = load_plan(plan_file)

@@ -7,14 +7,18 @@ from typing import Any, Self
 import numpy as np
 
 from apportion.base import validation
-from apportion.base.arrays import Bools, Ints
 from apportion.base.errors import RequiredConflict
 from apportion.base.text import listing
-from apportion.model import defaults, rates
+from apportion.judging import make_plan
+from apportion.model import defaults
+from apportion.model.allocation import Allocation
+from apportion.model.matching import match_plan
 from apportion.model.network import Network
-from apportion.model.plan import Outcome, Plan, make_plan, within_budgets
-from apportion.model.verification import verify
+from apportion.model.outcome import Outcome
+from apportion.model.plan import Plan, allocation_of
+from apportion.radio_models import model_of
 from apportion.solving import solve
+from apportion.verification import verify
 
 _MOST_BOOST = 20  # A search from a plan then does about as much work as one from nothing.
 
@@ -77,7 +81,7 @@ class Planner:
 
     def _solve(self, network: Network, last: Plan | None) -> Plan:
         if not network.num_devices:
-            return make_plan(network, Outcome([], []), self.method, self.objective)
+            return make_plan(network, Outcome(Allocation.empty(0)), self.method, self.objective)
         if last is None or not last.num_served:
             return self._search(network, None, self.options)
         effort = self.options.get("effort", 1) * self.warm_boost
@@ -101,7 +105,7 @@ class Planner:
         weight = share + network.required * (share.sum() + 1)
         plan = self._solve(network.replace(required=False, weight=weight), last)
         outcome = Outcome(
-            plan.ap, plan.power_w, plan.bound, stop_reason=plan.stop_reason, details=plan.details
+            allocation_of(plan), plan.bound, stop_reason=plan.stop_reason, details=plan.details
         )
         result = self._waiving(network, outcome, None)
         if not result.unmet_required:
@@ -137,29 +141,11 @@ def _verified(result: Result) -> Result:
 
 def _carried_over(network: Network, last: Plan | None) -> Outcome:
     """The links of `last` that still serve their device. It needs no solver."""
-    ap, power_w = np.full(network.num_devices, -1), np.zeros(network.num_devices)
-    was_served: Bools = np.zeros(network.num_devices, bool)
+    allocation, was_served = Allocation.empty(network.num_devices), np.zeros((), bool)
     if last is not None:
-        before = _indices(network.device_names, last.device_names)
-        stayed = np.flatnonzero(before >= 0)
-        new_ap = np.append(_indices(last.ap_names, network.ap_names), -1)
-        ap[stayed], power_w[stayed] = new_ap[last.ap[before[stayed]]], last.power_w[before[stayed]]
-        was_served[stayed] = last.served[before[stayed]]
-    if network.allowed is not None:
-        on = np.flatnonzero(ap >= 0)
-        ap[on[~network.allowed[ap[on], on]]] = -1
-    power_w = within_budgets(network, ap, np.where(ap >= 0, power_w, 0.0))
-    _, kept = rates.rates_and_served(network, ap, power_w)
-    # Silencing the others only lowers interference, so these stay served.
-    return Outcome(
-        np.where(kept, ap, -1),
-        np.where(kept, power_w, 0.0),
-        stop_reason="failed",
-        details={"dropped": int(np.count_nonzero(was_served & ~kept)), "handovers": 0},
-    )
-
-
-def _indices(names: tuple[str, ...], among: tuple[str, ...]) -> Ints:
-    """Where each of `names` stands in `among`; -1 where it does not."""
-    index = {name: i for i, name in enumerate(among)}
-    return np.array([index.get(name, -1) for name in names], np.int64)
+        start = match_plan(network, last)
+        allocation, was_served = start.allocation, start.served
+    model = model_of(network)
+    allocation = model.salvage(network, allocation)
+    dropped = int(np.count_nonzero(was_served & ~model.rates(network, allocation)[1]))
+    return Outcome(allocation, stop_reason="failed", details={"dropped": dropped, "handovers": 0})

@@ -17,7 +17,7 @@ from apportion.controller.planner import Result
 from apportion.formats.plan_schema import from_document
 from apportion.formats.plans import plan_document
 from apportion.model.plan import Plan
-from apportion.model.verification import verify
+from apportion.verification import verify
 
 _log = logging.getLogger(__name__)
 

@@ -9,6 +9,7 @@ from apportion.base.errors import InputError
 from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
 from apportion.formats.files import opened
+from apportion.model.matching import positions
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 
@@ -94,10 +95,9 @@ def load_plan(path: PathLike) -> tuple[Plan, list[str]]:
 
 def in_order_of(network: Network, plan: Plan) -> Plan:
     """The plan with its devices in the network's order, if someone has sorted its file."""
-    place = {name: index for index, name in enumerate(plan.device_names)}
-    if plan.device_names == network.device_names or place.keys() != set(network.device_names):
+    order = positions(network.device_names, plan.device_names)
+    if len(order) != len(plan.device_names) or (order < 0).any():
         return plan
-    order = [place[name] for name in network.device_names]
     arrays: dict[str, Any] = {name: frozen(getattr(plan, name)[order]) for name in _BY_DEVICE}
     return replace(plan, device_names=network.device_names, **arrays)
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from apportion.base.text import count
 from apportion.formats.findings import quoted
-from apportion.model.limits import capacity
-from apportion.model.links import target_sinr
 from apportion.model.network import Network
+from apportion.radio_models import model_of
 
 
 def physical_warnings(network: Network) -> list[str]:
@@ -20,7 +19,8 @@ def physical_warnings(network: Network) -> list[str]:
             f"{quoted(network.device_names[device])}: more would arrive than was sent; check "
             "--values, and for RSSI --survey-power-dbm"
         )
-    if network.demand.any() and not capacity(network, target_sinr(network)).places.any():
+    num_free = np.count_nonzero(network.demand == 0)
+    if network.demand.any() and model_of(network).trivial_bound(network) == num_free:
         warnings.append(
             "no link can meet its demand, even alone at full power, which is usually a mistake in "
             "units; check --values, --demand (bit/s/Hz unless it has a unit), --max-power-dbm "

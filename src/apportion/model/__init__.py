@@ -1,1 +1,1 @@
-"""The problem: networks, plans, units, the rate equations and errors."""
+"""What all radio models share: networks, plans, requests, and the interface to a model."""

@@ -4,24 +4,23 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from apportion.base.arrays import Ints
 from apportion.base.clock import Clock
 from apportion.base.errors import InputError
 from apportion.model import defaults
+from apportion.model.matching import Start
 
 
 @dataclass(frozen=True)
 class Request:
     """The checked arguments of one solve.
 
-    `start` is the AP of each device that an earlier plan served, and -1 for the others. A method
-    that Ctrl-C stops returns its best outcome so far, with the stop reason "interrupted".
+    A method that Ctrl-C stops returns its best outcome so far, with the stop reason "interrupted".
     """
 
     method: str = defaults.METHOD
     objective: str = defaults.OBJECTIVE
     seed: int = 0
-    start: Ints | None = None
+    start: Start | None = None
     stable: bool = False
     options: Mapping[str, Any] = field(default_factory=dict)
     clock: Clock = field(default_factory=Clock)

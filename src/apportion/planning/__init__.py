@@ -1,1 +1,1 @@
-"""Decisions built on plans: trade-off, schedule, explanations and stress tests."""
+"""Questions that take a plan or several solves: explain, stress, trade-off, schedule and outage."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from apportion.base import validation
-from apportion.base.clock import Clock, Progress
+from apportion.base.clock import Clock
 from apportion.base.errors import InputError
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Interrupted, Plan
-from apportion.model.verification import verify
+from apportion.verification import verify
 
 
 def check_plan(network: Network, plan: Plan) -> None:
@@ -25,10 +25,16 @@ def check_plan(network: Network, plan: Plan) -> None:
         )
 
 
-def start_clock(time_limit: float | None, progress: Progress | None) -> Clock:
-    """The clock of a tool that solves several times within one limit."""
-    limit = None if time_limit is None else validation.number("time_limit", time_limit)
-    return Clock(limit, progress)
+def checked_shadowing_db(network: Network, shadowing_db: float | None) -> float:
+    """The stated shadowing, or 0. Refuses to go on where nothing says how the channel varies."""
+    if shadowing_db is not None:
+        return validation.number("shadowing_db", shadowing_db, high=40)
+    if not network.csi_error:
+        raise InputError(
+            "nothing says how the channel varies; give shadowing_db (--shadowing-db 4), "
+            "or the network's csi_error (--csi-error 0.05)"
+        )
+    return 0.0
 
 
 def time_share(clock: Clock, parts: int) -> float | None:

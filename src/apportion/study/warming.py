@@ -10,7 +10,7 @@ from apportion.model import defaults
 from apportion.solving import solve
 from apportion.study.generator import generate
 
-# APs, devices and demand that reach the engine's kernels: both provers, prices, and conflicts.
+# APs, devices and demand that reach the engine's kernels: proofs, prices and conflicts.
 _ENGINE_CASES = ((3, 12, 0.5), (5, 25, 0.5), (3, 300, 0.02), (24, 60, 0.5))
 _PAPER_CASES = ((3, 8, 0.5),)
 

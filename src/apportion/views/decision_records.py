@@ -11,11 +11,11 @@ from apportion.formats import documents
 from apportion.formats.atomic import atomic_write
 from apportion.formats.cells import spreadsheet_text
 from apportion.formats.plans import plan_document
+from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.planning.explanation import Explanation
-from apportion.planning.scheduling import Schedule
-from apportion.planning.stressing import Stress
+from apportion.planning.schedule.scheduling import Schedule
+from apportion.planning.stress import Stress
 
 _FORMAT = 1
 _Row = dict[str, Any]

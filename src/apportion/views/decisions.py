@@ -9,11 +9,11 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from apportion.base.text import count, listing, printable
+from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.planning.explanation import Explanation
-from apportion.planning.scheduling import Schedule
-from apportion.planning.stressing import Stress
+from apportion.planning.schedule.scheduling import Schedule
+from apportion.planning.stress import Stress
 from apportion.views.reasons import OUTAGE_CAVEAT, reasons_for, rounded_down
 from apportion.views.terminal import labelled
 

@@ -8,10 +8,10 @@ from rich.text import Text
 from apportion.base import units
 from apportion.base.errors import InputError
 from apportion.base.text import count, printable
-from apportion.model import rates
 from apportion.model.network import Network
-from apportion.model.plan import Plan, allocation
-from apportion.model.verification import Verdict
+from apportion.model.plan import Plan, allocation_of
+from apportion.radio_models import model_of
+from apportion.verification import Verdict
 
 SAME_FLAGS = "verify needs the same reading and radio flags that solve was given."
 
@@ -43,7 +43,7 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
     if (differ := np.flatnonzero(~np.isclose(plan.demand, network.demand, 1e-12, 0))).size:
         yield _other_demand(network, plan, int(differ[0]))
     try:
-        ap, power_w = allocation(network, plan.ap, plan.power_w)
+        allocation = allocation_of(plan).checked(network)
     except InputError:
         return
     if (plan.ap_power_w > network.max_power_w).any():
@@ -51,7 +51,7 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
             f"The plan sends up to {units.w_to_dbm(plan.ap_power_w.max()):.4g} dBm from one AP. "
             "Was it made with a higher --max-power-dbm?"
         )
-    rate, served = rates.rates_and_served(network, ap, power_w)
+    rate, served = model_of(network).rates(network, allocation)
     if np.count_nonzero(~np.isclose(rate, plan.rate, 1e-9, 0)) > np.count_nonzero(plan.rate) / 2:
         yield (
             "Most rates differ, as they do with other gains or noise. Compare --values, "

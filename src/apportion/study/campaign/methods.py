@@ -10,12 +10,15 @@ from typing import Any
 
 from apportion.base import validation
 from apportion.base.errors import InputError
+from apportion.judging import make_plan
 from apportion.model import defaults
+from apportion.model.allocation import Allocation
 from apportion.model.network import Network
-from apportion.model.plan import Outcome, Plan, make_plan
-from apportion.model.verification import verify
+from apportion.model.outcome import Outcome
+from apportion.model.plan import Plan, allocation_of
 from apportion.solving import solve
 from apportion.study.campaign import keys
+from apportion.verification import verify
 
 _KEYS = ("method", "name", "objective", "time_limit", "options")
 
@@ -58,10 +61,10 @@ class Method:
         if isinstance(answer, Plan):
             _require_valid(network, answer)
             outcome = Outcome(
-                answer.ap, answer.power_w, stop_reason=answer.stop_reason, history=answer.history
+                allocation_of(answer), stop_reason=answer.stop_reason, history=answer.history
             )
         elif isinstance(answer, tuple | list) and len(answer) == 2:
-            outcome = Outcome(*answer)
+            outcome = Outcome(Allocation(*answer))
         else:
             raise InputError(
                 f"{self.name} returned a {type(answer).__name__}; return (ap, power_w) or a Plan"

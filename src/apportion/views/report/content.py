@@ -8,10 +8,11 @@ import numpy as np
 from apportion.base import units
 from apportion.base.arrays import Floats
 from apportion.base.text import count, printable
+from apportion.model.allocation import sum_by_ap
+from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.planning.explanation import Explanation
-from apportion.planning.least_power import needs_of, served_links
+from apportion.radio_models import model_of
 from apportion.views.reasons import reasons_for, rounded_down
 
 _MOST_DISPLACED = 12
@@ -101,14 +102,13 @@ def page_data(network: Network, plan: Plan, explanations: Sequence[Explanation])
 
 
 def _aps(network: Network, plan: Plan) -> dict[str, Any]:
-    links, bins = served_links(plan), network.num_aps + 1
-    share = needs_of(network, links, 0.0).cost * network.gain[links.ap, links.devices]
+    bins = network.num_aps + 1
     budget_w = np.where(network.max_power_w > 0, network.max_power_w, np.inf)
     return {
         "name": [printable(name) for name in network.ap_names],
         "served": np.bincount(plan.ap[plan.served] + 1, minlength=bins)[1:].tolist(),
-        "load": _short(np.bincount(links.ap, share, network.num_aps).astype(np.float64)),
-        "throughput": _short(np.bincount(plan.ap + 1, plan.rate, bins)[1:].astype(np.float64)),
+        "load": _short(model_of(network).ap_load(network, plan)),
+        "throughput": _short(sum_by_ap(network.num_aps, plan.ap, plan.rate)),
         "powerDbm": _short(units.w_to_dbm(plan.ap_power_w)),
         "budgetShare": _short(plan.ap_power_w / budget_w),
         **_places(network.ap_positions_m),

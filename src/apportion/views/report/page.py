@@ -11,7 +11,7 @@ from apportion.base.text import printable
 from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.planning.explanation import explain
+from apportion.planning.explain import explain
 from apportion.views.reasons import OUTAGE_CAVEAT
 from apportion.views.report import content
 

@@ -1,0 +1,108 @@
+"""What any model's engine is asked for: its options, and the value of serving each device."""
+
+import copy
+import os
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from apportion.base import validation
+from apportion.base.arrays import Floats, Ints
+from apportion.base.errors import InputError
+from apportion.model.network import Network
+from apportion.model.request import Request
+
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# A device of no weight is still worth serving where that costs nothing. As a share of all value,
+# this is far below any real weight, and a hundred times what the searches take for rounding.
+_LEAST_VALUE = 1e-11
+
+
+class Task:
+    """Devices with no demand are `free`: every plan serves them, and the stages leave them out.
+
+    `start` is `Start.served_by`, or None where the objective gives a start no meaning.
+    """
+
+    def __init__(self, network: Network, request: Request) -> None:
+        request.accept_options(("effort", "threads", "serve_at_least"))
+        options = request.options
+        self.network, self.request = network, request
+        self.effort = validation.number("effort", options.get("effort", 1), low=1e-6, high=1e6)
+        self.threads = validation.whole_number("threads", options.get("threads", _CORES), low=1)
+        self.free = network.demand == 0
+        self.num_free = int(np.count_nonzero(self.free))
+        self.required = network.required & ~self.free
+        self.at_least = _at_least(request)
+        self.weighted = self.at_least is None and bool(network.weight.any())
+        self.weight = network.weight.copy() if self.weighted else np.ones(network.num_devices)
+        self.start = None if request.start is None else request.start.served_by
+        if request.objective == "throughput":
+            self.required = np.zeros(network.num_devices, bool)
+            self.start = None
+
+    def with_request(self, **changes: Any) -> Self:
+        """The same task with another seed or clock."""
+        task = copy.copy(self)
+        task.request = replace(self.request, **changes)
+        return task
+
+    @property
+    def has_priorities(self) -> bool:
+        """Whether weights differ."""
+        return bool(self.weight.min() < self.weight.max())
+
+    @property
+    def has_tie_breaks(self) -> bool:
+        """Whether plans of equal weight differ in a way that a proof does not see."""
+        return self.start is not None or not self.weight.all()
+
+    @property
+    def is_capped(self) -> bool:
+        """Whether any device has a top rate."""
+        return bool(np.isfinite(self.network.max_rate).any())
+
+    @cached_property
+    def value(self) -> Floats:
+        """(devices,) what the searches maximise. One required device outweighs all the others."""
+        value = self.weight / self._unit
+        value[value == 0] = _LEAST_VALUE * value.sum()
+        value = np.maximum(value, 1e-30)  # Searches divide by it.
+        value[self.required] += value.sum() + 1
+        return value
+
+    def value_for(self, weight: float) -> float:
+        """The value of a plan that serves this weight, with every required device."""
+        bonus = self.value[self.required] - self.weight[self.required] / self._unit
+        return weight / self._unit + float(bonus.sum())
+
+    def link_values(self, device: Ints, ap: Ints) -> Floats:
+        """The value of each link. With `stable`, a little more where it keeps a device served.
+
+        All the bonuses together are less than the lightest device, so they only break ties. Staying
+        earns far more than being handed over: drops and handovers count alike, and then drops.
+        """
+        if not self.request.stable or self.start is None:
+            return self.value[device]
+        lightest = self.weight[self.weight > 0].min(initial=self._unit) / self._unit
+        count = int(np.count_nonzero(self.start >= 0)) + 1
+        was = self.start[device]
+        bonus = (was == ap) + (was >= 0) / count
+        values: Floats = self.value[device] + bonus * lightest / (2 * count + 2)
+        return values
+
+    @cached_property
+    def _unit(self) -> float:
+        """The weight of an ordinary device, whose value is 1."""
+        weight = np.sort(self.weight[self.weight > 0])
+        return float(max(weight[len(weight) // 2], 1e-30 * weight[-1])) if len(weight) else 1.0
+
+
+def _at_least(request: Request) -> int | None:
+    if "serve_at_least" not in request.options:
+        return None
+    if request.objective != "served-then-throughput" or request.stable:
+        raise InputError("serve_at_least needs the default objective, and not stable; drop one")
+    return validation.whole_number("serve_at_least", request.options["serve_at_least"])

@@ -1,0 +1,84 @@
+"""The best plan of one solve, whether a proof or the search found it."""
+
+import numpy as np
+
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
+from apportion.model.allocation import Allocation
+from apportion.one_channel.engine.linalg.least_power import least_powers
+from apportion.one_channel.engine.linalg.scaling import PADDING
+from apportion.one_channel.engine.search.links import choose_links
+from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE, choice_of
+from apportion.one_channel.engine.search.powers import powers_of
+from apportion.one_channel.engine.search.regions import REGIONS
+from apportion.one_channel.engine.search.workspace import Search
+from apportion.one_channel.engine.task import OneChannelTask
+from apportion.one_channel.engine.throughput.stage import seeks_pattern
+
+
+class Incumbent:
+    """Builds the search only on demand, since a proof alone solves the smallest networks."""
+
+    def __init__(self, task: OneChannelTask) -> None:
+        self.task = task
+        self._given: Allocation | None = None
+        self._search: Search | None = None
+
+    def take(self, allocation: Allocation) -> None:
+        """Keep a plan from outside the search that is at least as good as the best so far."""
+        self._given, self._search = allocation, None
+
+    def search(self, clock: Clock) -> Search:
+        """The search, started from the best association at hand."""
+        if self._search is None:
+            task, starts = self.task, self._starts()
+            region_aps = task.network.num_aps if seeks_pattern(task) else REGIONS.aps
+            search = Search(choose_links(task, starts), task.request.seed, Clock(), region_aps)
+            for ap in starts:
+                search.offer(search.adopt(ap))
+            self._search = search
+        self._search.clock = clock
+        return self._search
+
+    @property
+    def weight(self) -> float:
+        """The weight served."""
+        return float(self.task.weight[self._association() >= 0].sum())
+
+    @property
+    def was_hurried(self) -> bool:
+        """Whether the time limit has shortened the search."""
+        return self._search is not None and self._search.hurried
+
+    @property
+    def is_searchable(self) -> bool:
+        """Whether the search holds the best plan. It cannot hold one that fits only exactly."""
+        if self._search is None or self._given is None:
+            return self._search is not None
+        given = self.task.value[self._given.ap >= 0].sum()
+        return bool(self._search.best.score.value >= given * (1 - VALUE_TOLERANCE))
+
+    def allocation(self, least: bool) -> Allocation:
+        """APs and powers; with `least`, the least powers to the last digits."""
+        network = self.task.network
+        if self._search is None or not self.is_searchable:
+            return self._given or Allocation.empty(network.num_devices)
+        links, best = self._search.links, self._search.best
+        if least:
+            choice = choice_of(links, best)
+            choice = choice._replace(cost=choice.cost / (1 + PADDING))
+            if (allocation := least_powers(network, links.snr, choice)) is not None:
+                return allocation
+        return powers_of(network, links, best)
+
+    def _association(self) -> Ints:
+        if self._search is not None and self.is_searchable:
+            return self._search.association(self._search.best)
+        return np.full(self.task.network.num_devices, -1) if self._given is None else self._given.ap
+
+    def _starts(self) -> list[Ints]:
+        """The caller's start, the plan that was given, and the two merged."""
+        start, given = self.task.start, None if self._given is None else self._given.ap
+        if start is None or given is None:
+            return [ap for ap in (start, given) if ap is not None]
+        return [start, np.where(given >= 0, given, start), given]

@@ -1,0 +1,1 @@
+"""Upper bounds: branch and bound, infeasibility certificates, and relaxations."""

@@ -1,0 +1,151 @@
+"""Prove the most weight that fits, lowering the bound one step at a time.
+
+Each step asks both branching rules, in turns, whether any choice reaches the need. So the bound
+is valid whenever the search stops, and the last step costs more than all those before it.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion.base.arrays import Ints
+from apportion.base.clock import Clock
+from apportion.model.plan import WEIGHT_TOLERANCE
+from apportion.one_channel.engine.proof.link_branching import branch_on_links, usable_links
+from apportion.one_channel.engine.proof.problem import ProblemData, subset
+from apportion.one_channel.engine.proof.set_branching import branch_on_sets
+from apportion.one_channel.engine.proof.tree import (
+    EXHAUSTED,
+    FOUND,
+    PAUSED,
+    Tree,
+    new_tree,
+    restart,
+)
+
+
+class BranchingParams(NamedTuple):
+    """How the two branching rules share the work.
+
+    Attributes:
+        most_cells: of a search's stack, which is 160 MB.
+        burst: multiplications between looks at the clock: some milliseconds.
+        favour: the rule that suits the problem gets this many turns for one of the other's. A wrong
+            guess then costs a factor of 9, where the wrong rule alone can cost thousands.
+        crowding: with this many devices for each place, branching on links is the one that suits.
+    """
+
+    most_cells: int = 20_000_000
+    burst: float = 1e7
+    favour: int = 8
+    crowding: float = 1.5
+
+
+PARAMS = BranchingParams()
+
+
+def is_within_reach(num_aps: int, num_devices: int, most_served: int) -> bool:
+    """Whether the searches' stacks fit in modest memory."""
+    return (most_served + 1) * num_aps * (num_aps + 2 * num_devices) <= PARAMS.most_cells
+
+
+class BranchAndBound:
+    """The most `weight` seen to fit, and a proven `bound` on the weight of any choice."""
+
+    def __init__(
+        self,
+        problem: ProblemData,
+        places: int,
+        known: tuple[float, float],
+        take: Callable[[Ints], bool],
+        clock: Clock,
+    ) -> None:
+        """At most `places` devices fit, and `known` is the weight and bound to start from.
+
+        `take` is given each better association, and says whether real powers can meet it.
+        """
+        self.problem, self.clock = problem, clock
+        self.weight, self.bound = known
+        self._take = take
+        self._work = 0.0
+        self._devices = np.flatnonzero((problem.cost.min(axis=1) < np.inf) | problem.forced)
+        self._levels = min(places, len(self._devices)) + 1
+        self._crowded = len(self._devices) > PARAMS.crowding * places
+        self._sets_gave_up = False
+        self._scratch = np.empty(len(problem.snr), np.int64)
+        self._burst = PARAMS.burst / max(problem.snr.shape[1], 20)
+
+    @property
+    def complete(self) -> bool:
+        """Whether no choice beats the best seen."""
+        return self.bound < _just_above(self.weight)
+
+    def run(self, work: float) -> None:
+        """Go on until the proof is complete or this much work is done. Raises `OutOfTime`."""
+        stride = float(self.problem.weight.max(initial=0.0))
+        while not self.complete and self._work < work:
+            self._settle(self.bound - stride * (1 - 1e-6), work)
+
+    @cached_property
+    def _set_tree(self) -> Tree:
+        return new_tree(self.problem, self._levels, len(self._scratch))
+
+    @cached_property
+    def _link_tree(self) -> Tree:
+        return new_tree(self.problem, self._levels, self.problem.cost.size)
+
+    def _settle(self, need: float, work: float) -> None:
+        """Find the best choice that reaches `need`, or lower the bound to below it."""
+        started = set()
+        for turn in count(1):
+            by_links = self._sets_gave_up or self._crowded != (turn % (PARAMS.favour + 1) == 0)
+            tree = self._link_tree if by_links else self._set_tree
+            if by_links not in started:
+                restart(tree, usable_links(self.problem) if by_links else self._devices, need)
+                started.add(by_links)
+            exhausted = self._take_turn(by_links, tree, min(self._burst, work - self._work))
+            if exhausted:
+                self.bound = max(self.weight, min(self.bound, float(tree.cursor.best_pruned)))
+            self.clock.report(f"proving: {self.weight:g} found, at most {self.bound:g}")
+            self.clock.check()
+            if exhausted or self.complete or self._work >= work:
+                return
+
+    def _take_turn(self, by_links: bool, tree: Tree, work: float) -> bool:
+        """Run one rule for a burst. Return whether it has nothing left to try."""
+        branch, report = branch_on_links if by_links else branch_on_sets, FOUND
+        tree.cursor.work = 0.0
+        while not self.complete and (by_links or not self._sets_gave_up):
+            tree.cursor.need = max(tree.cursor.need, _just_above(self.weight))
+            report = branch(self.problem, tree, self._scratch, work)
+            if report in (PAUSED, EXHAUSTED):
+                break
+            ap = tree.ap[tree.cursor.depth].copy()
+            if (report == FOUND and self._take(ap)) or by_links or self._associate(ap, tree):
+                # A choice that fits only with the shaving counts too, and so stays in the bound.
+                self.weight = float(tree.weight[tree.cursor.depth])
+            else:
+                tree.cursor.depth -= 1
+        self._work += float(tree.cursor.work)
+        return report == EXHAUSTED
+
+    def _associate(self, ap: Ints, parent: Tree) -> bool:
+        """Whether a set that branching on sets could not refute has any association that fits."""
+        members = np.flatnonzero(ap != -1)
+        problem = subset(self.problem, members)._replace(forced=np.ones(len(members), bool))
+        tree = new_tree(problem, len(members) + 1, problem.cost.size)
+        restart(tree, usable_links(problem), 0.0)
+        report = branch_on_links(problem, tree, self._scratch[: len(members)], 10 * self._burst)
+        parent.cursor.work += tree.cursor.work + 2000
+        self._sets_gave_up |= report == PAUSED
+        if report == FOUND:
+            ap[members] = tree.ap[tree.cursor.depth]
+            self._take(ap)
+        return report == FOUND
+
+
+def _just_above(weight: float) -> float:
+    return weight + max(weight * WEIGHT_TOLERANCE / 2, 1e-300)

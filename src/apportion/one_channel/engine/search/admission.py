@@ -1,0 +1,239 @@
+"""The first stage: serve as much value as possible, with the effort chosen from the size."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion.model.bound import Bound
+from apportion.model.plan import WEIGHT_TOLERANCE
+from apportion.one_channel.engine.search.annealing import Cooling, anneal
+from apportion.one_channel.engine.search.pricing import LagrangianHeuristic
+from apportion.one_channel.engine.search.workspace import Search
+from apportion.one_channel.engine.task import OneChannelTask
+
+
+class StrategyParams(NamedTuple):
+    """Which search suits a network, by the devices that fit on an average AP.
+
+    Attributes:
+        many_per_ap: from here on, prices find better totals than moves do.
+        many_devices: but not where fewer than this fit in all.
+        several_per_ap: from here on prices sometimes do, so both are tried.
+        rounds: of pricing. Totals move by a few percent a round, and must cross decades.
+        first_price: times the devices that fit on an AP: a little under the price of a full AP with
+            no interference.
+        most_attempts: runs of pricing from shaken totals, on networks small enough to afford them.
+        attempt_gains: attempts times gains, which keeps them all within about a second.
+        few_devices: with `stable`, up to here a full search costs little more than a repair.
+        most_repairs: short searches near the start. They stop sooner once one gains only a device.
+    """
+
+    many_per_ap: int = 10
+    many_devices: int = 100
+    several_per_ap: int = 5
+    rounds: int = 120
+    first_price: float = 0.6
+    most_attempts: int = 16
+    attempt_gains: int = 320_000
+    few_devices: int = 64
+    most_repairs: int = 30
+
+
+STRATEGY = StrategyParams()
+
+
+class CoolingParams(NamedTuple):
+    """The first temperature and penalty of a run, in units of one device's value.
+
+    Attributes:
+        highest_temperature: a move that loses a device is then accepted about once in 400 times.
+        temperature_per_ap: divided by the devices on an AP: the more there are, the less two
+            choices differ.
+        penalty_weight: a link is left out only if it adds five units of congestion, which is near
+            overload.
+        dense_penalty_weight: after pricing, where congestion that a move adds shuts out many
+            devices.
+        forcing: the share of moves that force a device in.
+        weighted_forcing: the same where weights differ, since a heavy device gets in no other way.
+    """
+
+    highest_temperature: float = 0.17
+    temperature_per_ap: float = 0.9
+    penalty_weight: float = 0.2
+    dense_penalty_weight: float = 1.0
+    forcing: float = 0.05
+    weighted_forcing: float = 0.3
+
+
+COOLING = CoolingParams()
+
+
+class WorkParams(NamedTuple):
+    """Inner products for each run of annealing, at effort 1. See also `_work`.
+
+    Attributes:
+        final_per_device: after pricing, which leaves only the last device or two of each AP to
+            find.
+        attempt_per_device: after each of several attempts: enough to rank them.
+        after_pricing: the fixed part of the most for weights on a priced network.
+        after_pricing_per_device: and the part that grows.
+        repair_per_link: for one repair: about a quarter of a full search.
+        repair: the fixed part of the most for one repair, which keeps a re-plan to milliseconds.
+        repair_per_device: and the part that grows.
+    """
+
+    final_per_device: float = 600.0
+    attempt_per_device: float = 200.0
+    after_pricing: float = 2e6
+    after_pricing_per_device: float = 400.0
+    repair_per_link: float = 200.0
+    repair: float = 1e5
+    repair_per_device: float = 100.0
+
+
+WORK = WorkParams()
+
+
+def admit(task: OneChannelTask, search: Search, bound: Bound) -> None:
+    """Improve `search.best`, stopping early if it reaches the bound."""
+    wanted = math.inf if task.at_least is None else task.at_least - task.num_free
+    if search.best.score.value >= task.value_for(wanted - 0.5):
+        return
+    goal = task.value_for(bound.weight) * (1 - WEIGHT_TOLERANCE)
+    if not task.request.stable or search.best.score.value == 0:
+        _build(task, search, bound.devices, goal)
+        return
+    _repair(task, search, bound.devices)
+    if search.num_devices <= STRATEGY.few_devices:
+        _build(task, search, bound.devices, math.inf)
+        _repair(task, search, bound.devices)
+
+
+def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> None:
+    per_ap = limit / max(1, int(np.count_nonzero(task.capacity.places)))
+    dense = per_ap >= STRATEGY.many_per_ap and limit >= STRATEGY.many_devices
+    work = task.effort * _work(_size(search, limit), limit)
+    with ThreadPoolExecutor(max(1, task.threads - 1)) as pool:
+        prices = LagrangianHeuristic(search, pool, task.threads)
+        if dense:
+            _by_prices(prices, per_ap, goal, task.effort)
+            work = min(
+                work,
+                task.effort
+                * (WORK.after_pricing + WORK.after_pricing_per_device * search.num_devices),
+            )
+        else:
+            cooling = Cooling(
+                work, goal, _temperature(per_ap), COOLING.penalty_weight, COOLING.forcing
+            )
+            anneal(search, search.best, cooling)
+            if per_ap >= STRATEGY.several_per_ap and search.best.score.value < goal:
+                start = prices.run(
+                    np.ones(search.num_aps), STRATEGY.first_price * per_ap, STRATEGY.rounds // 2
+                )
+                anneal(
+                    search,
+                    start,
+                    cooling._replace(work=work / 4, temperature=cooling.temperature / 2),
+                )
+        if task.has_priorities and search.best.score.value < goal:
+            _for_priorities(
+                task,
+                prices,
+                Cooling(
+                    work / 4,
+                    goal,
+                    _temperature(per_ap),
+                    COOLING.penalty_weight,
+                    COOLING.weighted_forcing,
+                ),
+            )
+    if search.best.score.value < goal or not task.weight.all():
+        search.fill_up()
+
+
+def _for_priorities(task: OneChannelTask, prices: LagrangianHeuristic, cooling: Cooling) -> None:
+    """Weights may span decades, so anneal at the scale of the heavy devices, then of the rest.
+
+    Prices see which heavy devices are worth their room, which moves find only by luck.
+    """
+    search = prices.search
+    ordinary = ~task.required & (search.best.link >= 0)
+    price = max(1.0, float(task.value[ordinary].sum()) / search.num_aps)
+    start = prices.run(np.ones(search.num_aps), price / 2, STRATEGY.rounds // 2)
+    for heaviest in (1.0, 0.9, 0.5):
+        served = task.value[~task.required & (start.link >= 0)]
+        scale = float(np.quantile(served, heaviest)) if len(served) else 1.0
+        anneal(
+            search,
+            start,
+            cooling._replace(
+                temperature=cooling.temperature * scale,
+                penalty_weight=cooling.penalty_weight * scale,
+            ),
+        )
+        start = search.best
+
+
+def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
+    """Short searches that take only improvements, and so stay near the start, while they gain."""
+    search.fill_up()
+    work = task.effort * min(
+        WORK.repair_per_link * _size(search, limit),
+        WORK.repair + WORK.repair_per_device * search.num_devices,
+    )
+    for _ in range(STRATEGY.most_repairs):
+        before = search.best.score.value
+        anneal(
+            search,
+            search.best,
+            Cooling(work, math.inf, 0.0, 0.0, COOLING.weighted_forcing * task.has_priorities),
+        )
+        if search.best.score.value < before + 1.5:
+            break
+
+
+def _by_prices(prices: LagrangianHeuristic, per_ap: float, goal: float, effort: float) -> None:
+    """Price, pack and anneal; then again from shaken totals, which have many local optima."""
+    search = prices.search
+    num_aps, num_devices = search.num_aps, search.num_devices
+    rng = np.random.default_rng(search.move.rng)
+    attempts = max(
+        1,
+        round(effort * min(STRATEGY.most_attempts, STRATEGY.attempt_gains / search.links.snr.size)),
+    )
+    final = Cooling(
+        effort * WORK.final_per_device * num_devices,
+        goal,
+        _temperature(per_ap),
+        COOLING.dense_penalty_weight,
+    )
+    cooling = final if attempts == 1 else final._replace(work=WORK.attempt_per_device * num_devices)
+    rounds = max(10, round(STRATEGY.rounds * (effort if attempts == 1 else 0.5)))
+    total = np.ones(num_aps)
+    for _ in range(attempts):
+        if search.best.score.value >= goal:
+            return
+        anneal(search, prices.run(total, STRATEGY.first_price * per_ap, rounds), cooling)
+        total = np.maximum(search.best.total / max(search.best.total.max(), 1e-300), 1e-4)
+        shaken = rng.choice(num_aps, rng.integers(1, max(2, num_aps // 3) + 1))
+        total[shaken] *= 10 ** rng.uniform(-2.5, 2.5, len(shaken))
+    if attempts > 1:
+        anneal(search, search.best, final)
+
+
+def _size(search: Search, limit: int) -> int:
+    """The links that matter: far more devices than places do not make a network harder."""
+    return search.num_aps * min(search.num_devices, 4 * limit)
+
+
+def _work(size: int, limit: int) -> float:
+    """Grows with the size, steeply while it is cheap, and slowly for the largest networks."""
+    wanted = max(750.0 * size, min(4.0 * size * size, 1.5e6))
+    return min(wanted, 60_000.0 * limit, 1e7 + 10_000.0 * limit)
+
+
+def _temperature(per_ap: float) -> float:
+    return min(COOLING.highest_temperature, COOLING.temperature_per_ap / max(per_ap, 1.0))

@@ -1,0 +1,98 @@
+"""One run of the engine: admission, then proof or bounds, then throughput."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from apportion.base.clock import OutOfTime
+from apportion.model.allocation import Allocation
+from apportion.model.outcome import Outcome
+from apportion.one_channel.engine.incumbent import Incumbent
+from apportion.one_channel.engine.search import admission
+from apportion.one_channel.engine.task import OneChannelTask
+from apportion.one_channel.engine.throughput.spare import rate_terms_of
+from apportion.one_channel.engine.throughput.stage import choose_sets, share_out
+from apportion.one_channel.engine.tightening import PROOF, Tightener
+
+# Shares of the time that is left. The number served comes first, but each later step needs some.
+_ADMISSION_TIME = 0.85
+_SET_CHOICE_TIME = 0.7
+
+
+def run_stages(task: OneChannelTask, given: Allocation | None = None) -> Outcome:
+    """Solve, from a `given` plan if there is one."""
+    network, request, solve = task.network, task.request, _Solve(task)
+    if given is not None:
+        solve.best.take(given)
+    try:
+        if request.objective != "throughput" and solve.tightener.bound.devices:
+            solve.admit()
+        if request.objective != "served" and network.gain.size:
+            solve.raise_throughput()
+    except KeyboardInterrupt:
+        if task.start is not None and not solve.best.is_searchable:
+            raise  # The caller's own plan is better than any at hand.
+        solve.stop_reason = "interrupted"
+    return solve.outcome()
+
+
+class _Solve:
+    """Whenever it stops, `outcome` gives the best plan so far and a valid bound."""
+
+    def __init__(self, task: OneChannelTask) -> None:
+        self.task = task
+        self.best = Incumbent(task)
+        self.tightener = Tightener(self.best)
+        self.stop_reason = "completed"
+
+    def admit(self) -> None:
+        """Serve the most weight, and prove or bound how much that can be."""
+        task, tightener, request = self.task, self.tightener, self.task.request
+        clock = request.clock.part(1.0 if request.objective == "served" else _ADMISSION_TIME)
+        if task.network.num_devices <= PROOF.tiny_devices and task.start is None:
+            with self._stage():
+                tightener.prove_cheaply(clock)
+        if not tightener.is_proven or task.has_tie_breaks:
+            with self._stage():
+                admission.admit(task, self.best.search(clock), tightener.bound)
+            before = self.best.weight
+            with self._stage():
+                tightener.tighten(clock)
+            if task.has_tie_breaks and self.best.weight > before:
+                with self._stage():
+                    admission.admit(task, self.best.search(clock), tightener.bound)
+        hopeless = request.method == "exact" and not (tightener.can_prove or tightener.is_proven)
+        if hopeless and self.stop_reason == "completed":
+            self.stop_reason = "too-large-to-prove"
+
+    def raise_throughput(self) -> None:
+        """Search among the sets that are as good, and give out the spare power."""
+        task, clock = self.task, self.task.request.clock
+        search = self.best.search(clock.part(_SET_CHOICE_TIME))
+        if self.best.is_searchable and len(search.links.ap):
+            rate_terms = rate_terms_of(task.network, search.links, task.target)
+            admitted = search.best
+            with self._stage():
+                choose_sets(task, search, rate_terms)
+            with self._stage():
+                share_out(task, self.best.search(clock), rate_terms, admitted)
+
+    def outcome(self) -> Outcome:
+        """The best plan so far."""
+        task, bound = self.task, self.tightener.bound
+        least = task.request.objective == "served" and self.stop_reason == "completed"
+        free_weight = float(task.weight[task.free].sum()) if task.num_free else 0.0
+        return Outcome(
+            self.best.allocation(least),
+            bound=bound.devices + task.num_free,
+            weight_bound=bound.weight + free_weight if task.weighted else None,
+            stop_reason=self.stop_reason,
+        )
+
+    @contextmanager
+    def _stage(self) -> Iterator[None]:
+        try:
+            yield
+        except OutOfTime:
+            self.stop_reason = "time-limit"
+        if self.best.was_hurried:
+            self.stop_reason = "time-limit"

@@ -1,0 +1,150 @@
+"""The third stage: the most throughput, with the effort chosen from the size."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion.base.units import rate_to_sinr
+from apportion.one_channel.engine.linalg.scaling import scaled
+from apportion.one_channel.engine.proof.oracle import FeasibilityOracle
+from apportion.one_channel.engine.proof.problem import problem_data
+from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE, Solution
+from apportion.one_channel.engine.search.regions import REGIONS
+from apportion.one_channel.engine.search.workspace import Search
+from apportion.one_channel.engine.task import OneChannelTask
+from apportion.one_channel.engine.throughput.annealing import ThroughputRun, walk
+from apportion.one_channel.engine.throughput.polish import polish
+from apportion.one_channel.engine.throughput.spare import RateTerms
+
+
+class ThroughputParams(NamedTuple):
+    """Temperatures and work of the search for throughput.
+
+    Attributes:
+        temperature: as a share of what spare power adds on an average AP.
+        switching_temperature: the same with demands ignored, where whole patterns of APs on and off
+            lie far apart.
+        pattern_aps: with demands ignored, up to this many APs form one region and start several
+            times.
+        detour_temperature: in value, a little above that of admission.
+        detour_devices: a larger plan seldom returns from a detour through poorer sets.
+        full_per_ap: with more devices on an AP, little power is spare whichever set is served, so a
+            tenth of the work will do.
+        stable_devices: with `stable`, a larger plan gets only a token search, to keep re-planning
+            quick.
+        stable_sweep_devices: and a larger network only one sweep of polish.
+        most_gains_to_reassociate: for trying the APs that suit top rates, which holds three
+            matrices of this size.
+    """
+
+    temperature: float = 0.25
+    switching_temperature: float = 3.0
+    pattern_aps: int = 32
+    detour_temperature: float = 0.2
+    detour_devices: int = 100
+    full_per_ap: int = 10
+    stable_devices: int = 100
+    stable_sweep_devices: int = 200
+    most_gains_to_reassociate: int = 1 << 21
+
+
+PARAMS = ThroughputParams()
+
+
+def seeks_pattern(task: OneChannelTask) -> bool:
+    """Whether demands are ignored on so few APs that all are switched on and off together."""
+    return task.request.objective == "throughput" and task.network.num_aps <= PARAMS.pattern_aps
+
+
+def choose_sets(task: OneChannelTask, search: Search, rate_terms: RateTerms) -> None:
+    """Search among the sets that serve as much.
+
+    With demands ignored, whole patterns of APs compete, and a small network starts several times.
+    """
+    start = search.best
+    for _ in range(1 + search.num_aps // 4 if seeks_pattern(task) else 1):
+        best, search.best = search.best, start
+        try:
+            for run in _runs(task, int(np.count_nonzero(start.link >= 0))):
+                walk(search, rate_terms, run)
+        finally:
+            if best.score.throughput > search.best.score.throughput:
+                search.best = best
+
+
+def share_out(
+    task: OneChannelTask, search: Search, rate_terms: RateTerms, admitted: Solution
+) -> None:
+    """Tune the powers of the chosen set.
+
+    Low top rates hide how much power a set leaves over, since `choose_sets` gives it to one device
+    an AP. So the set that was `admitted` before it is tuned too, as it was and on the APs that
+    suit its top rates.
+    """
+    _polish(task, search, rate_terms)
+    if not task.is_capped:
+        return
+    for rival in (admitted, _suited_to_top_rates(task, search, admitted)):
+        chosen = search.best
+        if rival.score.value >= chosen.score.value * (1 - VALUE_TOLERANCE):
+            try:
+                search.best = rival
+                _polish(task, search, rate_terms)
+            finally:
+                search.best = max(
+                    chosen, search.best, key=lambda solution: solution.score.throughput
+                )
+
+
+def _suited_to_top_rates(task: OneChannelTask, search: Search, solution: Solution) -> Solution:
+    """The same devices, each on the AP that it would take if all asked for their top rates."""
+    network, ap = task.network, search.association(solution)
+    on = np.flatnonzero(ap >= 0)
+    if not 0 < len(on) * network.num_aps <= PARAMS.most_gains_to_reassociate:
+        return search.empty()
+    top = np.where(np.isfinite(network.max_rate), rate_to_sinr(network.max_rate), 0.0)
+    block = scaled(network, np.maximum(task.target, top), on)
+    oracle = FeasibilityOracle(
+        problem_data(block, task.weight[on], task.required[on]), search.clock
+    )
+    reachable = np.flatnonzero(np.isfinite(block.cost).any(axis=1))
+    oracle.judge(reachable, 100)
+    ap[on[reachable]] = oracle.iterates.ap[reachable]
+    return search.adopt(ap)
+
+
+def _polish(task: OneChannelTask, search: Search, rate_terms: RateTerms) -> None:
+    """Top rates take a sweep for each device of an AP that reaches one."""
+    sweep = search.num_aps * (4.0 * search.num_aps + 60) + len(search.links.ap)
+    if task.is_capped:
+        sweeps = 20 + 2 * search.num_devices / search.num_aps
+    else:
+        sweeps = (
+            1.0
+            if task.request.stable and search.num_devices > PARAMS.stable_sweep_devices
+            else 20.0
+        )
+    polish(search, rate_terms, sweep * min(sweeps, max(2.0, 2e10 / sweep / search.num_aps)))
+
+
+def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
+    num_aps, stable = task.network.num_aps, task.request.stable
+    work = task.effort * min(1500.0 * task.network.gain.size, 4e6, 6e8 / num_aps)
+    if task.request.objective == "throughput":
+        work = max(work, task.effort * 2000.0 * min(num_aps, 30) ** 2)
+        return [
+            ThroughputRun(work / 2, math.inf, temperature, 0.0)
+            for temperature in (PARAMS.switching_temperature, PARAMS.temperature)
+        ]
+    if stable:
+        work /= 500 if served > PARAMS.stable_devices else 4
+    elif served > PARAMS.full_per_ap * num_aps:
+        work /= 10
+    if task.at_least is not None:
+        count = max(task.at_least - task.num_free, int(task.required.sum()))
+        return [ThroughputRun(work, task.value_for(count), PARAMS.temperature, 0.0)]
+    if num_aps <= REGIONS.aps and served <= PARAMS.detour_devices and not stable:
+        detours = ThroughputRun(0.7 * work, math.inf, PARAMS.temperature, PARAMS.detour_temperature)
+        return [detours, ThroughputRun(0.3 * work, math.inf, PARAMS.temperature, 0.0)]
+    return [ThroughputRun(work, math.inf, PARAMS.temperature, 0.0)]

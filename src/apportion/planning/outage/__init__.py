@@ -1,0 +1,1 @@
+"""Chance-constrained plans for the one-channel model."""

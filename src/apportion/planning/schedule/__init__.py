@@ -1,0 +1,1 @@
+"""Time slots that give every device of a one-channel network a turn."""

@@ -1,0 +1,10 @@
+"""Which radio model a network has. No other module outside the models' folders names them."""
+
+from apportion.model.network import Network
+from apportion.model.radio_model import RadioModel
+from apportion.one_channel.model import OneChannel
+
+
+def model_of(network: Network) -> RadioModel:
+    """The model that judges and solves this network."""
+    return OneChannel()
