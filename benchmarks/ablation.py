@@ -117,10 +117,8 @@ _CASES = (
     Case("search.admission:STRATEGY.most_repairs", 1, "20 x 2,000 at 0.02, stable"),
     Case("search.admission:COOLING.forcing", 0.0, "30 x 80"),
     Case("search.admission:COOLING.weighted_forcing", 0.05, "12 x 200 at 0.2, weights"),
-    Case("search.admission:COOLING.dense_penalty_weight", 0.2, "30 x 3,000 at 0.02"),
     Case("search.admission:_for_priorities", None, "12 x 200 at 0.2, weights"),
     Case("search.links:PARAMS.per_device", 1000, "60 x 180"),
-    Case("search.links:PARAMS.per_ap", 1, "60 x 180"),
     Case("search.regions:REGIONS.few_members", 0, "60 x 180", True),
     Case("search.regions:REGIONS.few_links", 0, "50 x 300, one link each", True),
     Case("search.regions:REGIONS.longest_scan", _NEVER, "4 x 40,000 at 0.02", True),
@@ -136,14 +134,10 @@ _CASES = (
     Case("feasibility:PARAMS.minimal_devices", 0, "8 x 28, check"),
     Case("feasibility:PARAMS.local_gains", _NEVER, "150 x 20,000, check"),
     Case("throughput.stage:PARAMS.pattern_aps", 0, "20 crossed links, throughput"),
-    Case("throughput.stage:PARAMS.switching_temperature", 0.25, "20 crossed links, throughput"),
     Case("throughput.stage:PARAMS.detour_devices", 0, "12 x 36, default"),
     Case("throughput.stage:PARAMS.full_per_ap", _NEVER, "30 x 3,000 at 0.02, default"),
     Case("throughput.stage:PARAMS.stable_devices", _NEVER, "80 x 300, stable"),
-    Case("throughput.stage:PARAMS.stable_sweep_devices", _NEVER, "80 x 300, stable"),
     Case("throughput.stage:PARAMS.most_gains_to_reassociate", 0, "6 x 30 at 0.05, top rates"),
-    Case("throughput.annealing:PARAMS.few_aps", 0, "6 x 20, default", True),
-    Case("throughput.annealing:PARAMS.fresh_starts", 0.0, "20 crossed links, throughput", True),
 )
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from apportion.base import validation
-from apportion.base.clock import Progress, start_clock
+from apportion.base.clock import Progress
 from apportion.base.errors import InputError
 from apportion.judging import make_plan
 from apportion.model import defaults
 from apportion.model.matching import Start, match_plan
 from apportion.model.network import Network, arguments, check_network
 from apportion.model.plan import Interrupted, Plan
-from apportion.model.request import Request
+from apportion.model.request import Request, start_clock
 from apportion.radio_models import model_of
 
 

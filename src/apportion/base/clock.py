@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from apportion.base import validation
-
 Progress = Callable[[str], None]
 
 
@@ -98,9 +96,3 @@ class Clock:
         """Say in a few words what the solve is doing."""
         if self._progress is not None:
             self._progress(text)
-
-
-def start_clock(time_limit: float | None, progress: Progress | None) -> Clock:
-    """A clock from a caller's unchecked `time_limit`."""
-    limit = None if time_limit is None else validation.number("time_limit", time_limit)
-    return Clock(limit, progress)

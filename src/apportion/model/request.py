@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from apportion.base.clock import Clock
+from apportion.base import validation
+from apportion.base.clock import Clock, Progress
 from apportion.base.errors import InputError
 from apportion.model import defaults
 from apportion.model.matching import Start
@@ -31,3 +32,9 @@ class Request:
             if name not in known:
                 remedy = f"it takes {', '.join(known)}" if known else "it takes none"
                 raise InputError(f"method {self.method!r} has no option {name!r}; {remedy}")
+
+
+def start_clock(time_limit: float | None, progress: Progress | None) -> Clock:
+    """A clock from a caller's unchecked `time_limit`."""
+    limit = None if time_limit is None else validation.number("time_limit", time_limit)
+    return Clock(limit, progress)

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from apportion.base import validation
-from apportion.base.arrays import Floats, Ints
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.errors import InputError
 from apportion.model.network import Network
 from apportion.model.request import Request
@@ -18,6 +18,7 @@ _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else o
 # A device of no weight is still worth serving where that costs nothing. As a share of all value,
 # this is far below any real weight, and a hundred times what the searches take for rounding.
 _LEAST_VALUE = 1e-11
+_NO_WEIGHT = 1e-13  # A smaller share of all weight is lost in rounding, and so counts as none.
 
 
 class Task:
@@ -55,9 +56,14 @@ class Task:
         return bool(self.weight.min() < self.weight.max())
 
     @property
+    def has_weightless(self) -> bool:
+        """Whether some device adds nothing to the weight served."""
+        return bool(self._weightless.any())
+
+    @property
     def has_tie_breaks(self) -> bool:
         """Whether plans of equal weight differ in a way that a proof does not see."""
-        return self.start is not None or not self.weight.all()
+        return self.start is not None or self.has_weightless
 
     @property
     def is_capped(self) -> bool:
@@ -68,8 +74,7 @@ class Task:
     def value(self) -> Floats:
         """(devices,) what the searches maximise. One required device outweighs all the others."""
         value = self.weight / self._unit
-        value[value == 0] = _LEAST_VALUE * value.sum()
-        value = np.maximum(value, 1e-30)  # Searches divide by it.
+        value[self._weightless] = _LEAST_VALUE * value.sum()
         value[self.required] += value.sum() + 1
         return value
 
@@ -86,7 +91,7 @@ class Task:
         """
         if not self.request.stable or self.start is None:
             return self.value[device]
-        lightest = self.weight[self.weight > 0].min(initial=self._unit) / self._unit
+        lightest = self.weight[~self._weightless].min(initial=self._unit) / self._unit
         count = int(np.count_nonzero(self.start >= 0)) + 1
         was = self.start[device]
         bonus = (was == ap) + (was >= 0) / count
@@ -94,10 +99,15 @@ class Task:
         return values
 
     @cached_property
+    def _weightless(self) -> Bools:
+        weightless: Bools = self.weight <= _NO_WEIGHT * self.weight.sum()
+        return weightless
+
+    @cached_property
     def _unit(self) -> float:
         """The weight of an ordinary device, whose value is 1."""
-        weight = np.sort(self.weight[self.weight > 0])
-        return float(max(weight[len(weight) // 2], 1e-30 * weight[-1])) if len(weight) else 1.0
+        weight = np.sort(self.weight[~self._weightless])
+        return float(weight[len(weight) // 2]) if len(weight) else 1.0
 
 
 def _at_least(request: Request) -> int | None:

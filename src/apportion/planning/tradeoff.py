@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from apportion.base import validation
-from apportion.base.clock import Progress, start_clock
+from apportion.base.clock import Progress
 from apportion.judging import make_plan
 from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan, allocation_of
+from apportion.model.request import start_clock
 from apportion.planning.inputs import time_share, whole_or_nothing
 from apportion.planning.settings import MAX_POINTS
 from apportion.solving import solve

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 from scipy.optimize import minimize
 
+from apportion.model.allocation import Allocation
 from apportion.one_channel.equations.rates import rates_of
 
 
@@ -41,7 +42,7 @@ def most_throughput(network, ap, starts=6):
     def rate(log_power):
         power_w = np.zeros(len(ap))
         power_w[on] = np.exp(log_power)
-        return rates_of(network, ap, power_w)[0][on]
+        return rates_of(network, Allocation(ap, power_w))[0][on]
 
     def slack(log_power):
         used = np.bincount(ap[on], np.exp(log_power), network.num_aps) / network.max_power_w

@@ -48,10 +48,11 @@ def test_a_large_network_is_decided_either_way():
 
 
 def test_out_of_time_the_answer_is_unknown_and_not_infeasible():
-    # At the very edge of what fits, no quick argument decides.
-    network = generate(40, 4000, seed=0, demand=0.02)
-    served = with_devices(network, solve(network, objective="served").served)
-    assert check(served, time_limit=0).answer != "infeasible"
+    # At the very edge of what fits, the oracle needs more rounds than its first burst holds.
+    network = generate(100, 20_000, seed=0, demand=0.02, radius_m=1300)
+    plan = solve(network, objective="served", options={"effort": 0.1})
+    served = with_devices(network, plan.served)
+    assert check(served, time_limit=0).answer == "unknown"
 
 
 def test_required_devices_that_conflict_are_named():

@@ -25,9 +25,7 @@ def test_promises_hold_on_wild_networks_too_large_to_enumerate(objective):
         elif objective != "throughput":
             counted = solve(network, objective="served", options=QUICK)
             assert plan.bound >= plan.num_served >= counted.num_served, seed
-            assert plan.throughput >= counted.throughput * (1 - 1e-6) or np.ptp(network.demand), (
-                seed
-            )
+            assert plan.throughput >= counted.throughput * (1 - 1e-6), seed
 
 
 def test_the_search_alone_reaches_proven_optima():
@@ -121,4 +119,4 @@ def test_a_device_of_no_weight_is_served_where_it_fits(weight, objective):
     for seed in range(10):
         network = generate(3, 6, seed=seed, demand=0.05, weight=weight)
         assert check(network).answer == "feasible"
-        assert solve(network, objective=objective).served.all() or max(weight) == 1e40
+        assert solve(network, objective=objective).served.all()

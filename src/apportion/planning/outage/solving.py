@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from apportion.base import validation
-from apportion.base.clock import Progress, start_clock
+from apportion.base.clock import Progress
 from apportion.base.errors import InputError, RequiredConflict
 from apportion.base.text import listing
 from apportion.judging import make_plan
@@ -14,6 +14,7 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Interrupted, Plan
+from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import spread
 from apportion.planning.inputs import checked_shadowing_db
 from apportion.planning.outage.constraints import ChanceConstraints

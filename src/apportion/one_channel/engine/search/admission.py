@@ -53,8 +53,6 @@ class CoolingParams(NamedTuple):
             choices differ.
         penalty_weight: a link is left out only if it adds five units of congestion, which is near
             overload.
-        dense_penalty_weight: after pricing, where congestion that a move adds shuts out many
-            devices.
         forcing: the share of moves that force a device in.
         weighted_forcing: the same where weights differ, since a heavy device gets in no other way.
     """
@@ -62,7 +60,6 @@ class CoolingParams(NamedTuple):
     highest_temperature: float = 0.17
     temperature_per_ap: float = 0.9
     penalty_weight: float = 0.2
-    dense_penalty_weight: float = 1.0
     forcing: float = 0.05
     weighted_forcing: float = 0.3
 
@@ -150,7 +147,7 @@ def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> Non
                     COOLING.weighted_forcing,
                 ),
             )
-    if search.best.score.value < goal or not task.weight.all():
+    if search.best.score.value < goal or task.has_weightless:
         search.fill_up()
 
 
@@ -208,7 +205,7 @@ def _by_prices(prices: LagrangianHeuristic, per_ap: float, goal: float, effort: 
         effort * WORK.final_per_device * num_devices,
         goal,
         _temperature(per_ap),
-        COOLING.dense_penalty_weight,
+        COOLING.penalty_weight,
     )
     cooling = final if attempts == 1 else final._replace(work=WORK.attempt_per_device * num_devices)
     rounds = max(10, round(STRATEGY.rounds * (effort if attempts == 1 else 0.5)))

@@ -1,4 +1,4 @@
-"""The links that the search may use: all of a small network's, the promising ones of a large."""
+"""The links that the search may use: all of a small network's, the strongest ones of a large."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,12 +18,9 @@ class LinkParams(NamedTuple):
     Attributes:
         per_device: each device's strongest links. A plan almost never uses a weaker one, and the
             work of a move grows with their number.
-        per_ap: each AP's links with the largest share of their device's signal, so that an AP that
-            is nobody's strongest still has a shortlist's worth.
     """
 
     per_device: int = 10
-    per_ap: int = 16
 
 
 PARAMS = LinkParams()
@@ -55,7 +52,7 @@ def choose_links(task: OneChannelTask, keep: Sequence[Ints] = ()) -> LinkTable:
         if network.allowed is not None:
             usable &= network.allowed[:, devices].T
         if network.num_aps > PARAMS.per_device:
-            chosen = _promising(block.snr, usable, len(snr))
+            chosen = _strongest(block.snr, usable)
             for association in keep:
                 chosen |= association[devices, None] == np.arange(network.num_aps)
             usable &= chosen
@@ -85,15 +82,9 @@ def links_to(links: LinkTable, ap: Ints) -> Ints:
     return link
 
 
-def _promising(snr: Floats, usable: Bools, num_devices: int) -> Bools:
-    """Each device's strongest APs, and for each AP the devices that hear it most clearly."""
-    signal_share = np.where(usable, snr, 0.0) / (snr.sum(axis=1, keepdims=True) + 1)
+def _strongest(snr: Floats, usable: Bools) -> Bools:
+    """Each device's strongest APs."""
+    ranked = np.argpartition(np.where(usable, -snr, 0.0), PARAMS.per_device - 1, axis=1)
     chosen = np.zeros(snr.shape, bool)
-    strongest = np.argpartition(-signal_share, PARAMS.per_device - 1, axis=1)[
-        :, : PARAMS.per_device
-    ]
-    np.put_along_axis(chosen, strongest, True, axis=1)
-    quota = min(len(snr), -(-PARAMS.per_ap * len(snr) // num_devices))
-    clearest = np.argpartition(-signal_share, quota - 1, axis=0)[:quota]
-    np.put_along_axis(chosen, clearest, True, axis=0)
+    np.put_along_axis(chosen, ranked[:, : PARAMS.per_device], True, axis=1)
     return chosen

@@ -48,21 +48,17 @@ class WalkParams(NamedTuple):
         moves: in one visit to a region: about two for each of its APs.
         guests: an AP's clearest links are tried as its lead, besides those that serve. Further ones
             hardly ever win.
-        few_aps: up to here every AP is tuned again after each move, since all of them interact.
         finest_step: the ratio to which a spare power is tuned: enough to rank sets, and `polish`
             does the rest.
         set_moves: the share of moves that change who is served. The others switch spare power.
-        fresh_starts: with demands ignored, the share of moves that begin a new pattern from one AP.
         detour_penalty: the penalty weight on a detour, as in admission.
         last_temperature: as a share of the first.
     """
 
     moves: int = 30
     guests: int = 12
-    few_aps: int = 8
     finest_step: float = 2.0
     set_moves: float = 0.8
-    fresh_starts: float = 0.1
     detour_penalty: float = 0.2
     last_temperature: float = 0.1
 
@@ -205,17 +201,13 @@ def _move(walker: _Walker, value: float, enough: float) -> tuple[float, float, b
     if uniform(move.rng) < 0.5:
         for j in move.aps[: move.counts.num_aps]:
             spare.power[j] = 0.0
-    if value == 0 and uniform(move.rng) < PARAMS.fresh_starts:  # Begin a new pattern from one AP.
-        for j in region.rows[:-1]:
-            spare.power[j] = 0.0
-        move.counts.num_aps = 1
     spare.power[k] = 0.0 if spare.power[k] > 0 and draw < 0.5 else full * draw
     return 0.0, 0.0, True
 
 
 @step
 def _retune(walker: _Walker, afresh: bool) -> float:
-    """Choose leads and powers for the move's APs, or for all. Return the rate that they add."""
+    """Choose leads and powers for the move's APs. Return the rate that they add."""
     links, packing, region, move, rate_terms, spare = walker
     response, num_aps = packing.response, len(region.slot)
     touched = move.aps[: move.counts.num_aps]
@@ -237,8 +229,7 @@ def _retune(walker: _Walker, afresh: bool) -> float:
     move.counts.work += 3 * num_aps
     if not len(touched):
         return extra
-    for i in range(len(touched) + (num_aps if num_aps <= PARAMS.few_aps else 0)):
-        k = touched[len(touched) - 1 - i] if i < len(touched) else i - len(touched)
+    for k in touched[::-1]:
         tune(links, response, region.rows, spare, k, PARAMS.finest_step)
         move.counts.work += 2 * num_aps + 30
     return extra_rate(links, packing, rate_terms, spare)

@@ -23,8 +23,6 @@ class ThroughputParams(NamedTuple):
 
     Attributes:
         temperature: as a share of what spare power adds on an average AP.
-        switching_temperature: the same with demands ignored, where whole patterns of APs on and off
-            lie far apart.
         pattern_aps: with demands ignored, up to this many APs form one region and start several
             times.
         detour_temperature: in value, a little above that of admission.
@@ -33,19 +31,16 @@ class ThroughputParams(NamedTuple):
             tenth of the work will do.
         stable_devices: with `stable`, a larger plan gets only a token search, to keep re-planning
             quick.
-        stable_sweep_devices: and a larger network only one sweep of polish.
         most_gains_to_reassociate: for trying the APs that suit top rates, which holds three
             matrices of this size.
     """
 
     temperature: float = 0.25
-    switching_temperature: float = 3.0
     pattern_aps: int = 32
     detour_temperature: float = 0.2
     detour_devices: int = 100
     full_per_ap: int = 10
     stable_devices: int = 100
-    stable_sweep_devices: int = 200
     most_gains_to_reassociate: int = 1 << 21
 
 
@@ -117,14 +112,7 @@ def _suited_to_top_rates(task: OneChannelTask, search: Search, solution: Solutio
 def _polish(task: OneChannelTask, search: Search, rate_terms: RateTerms) -> None:
     """Top rates take a sweep for each device of an AP that reaches one."""
     sweep = search.num_aps * (4.0 * search.num_aps + 60) + len(search.links.ap)
-    if task.is_capped:
-        sweeps = 20 + 2 * search.num_devices / search.num_aps
-    else:
-        sweeps = (
-            1.0
-            if task.request.stable and search.num_devices > PARAMS.stable_sweep_devices
-            else 20.0
-        )
+    sweeps = 20 + (2 * search.num_devices / search.num_aps if task.is_capped else 0.0)
     polish(search, rate_terms, sweep * min(sweeps, max(2.0, 2e10 / sweep / search.num_aps)))
 
 
@@ -133,10 +121,7 @@ def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
     work = task.effort * min(1500.0 * task.network.gain.size, 4e6, 6e8 / num_aps)
     if task.request.objective == "throughput":
         work = max(work, task.effort * 2000.0 * min(num_aps, 30) ** 2)
-        return [
-            ThroughputRun(work / 2, math.inf, temperature, 0.0)
-            for temperature in (PARAMS.switching_temperature, PARAMS.temperature)
-        ]
+        return [ThroughputRun(work / 2, math.inf, PARAMS.temperature, 0.0)] * 2
     if stable:
         work /= 500 if served > PARAMS.stable_devices else 4
     elif served > PARAMS.full_per_ap * num_aps:
