@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from apportion.model.network import Network as Network
     from apportion.model.plan import Interrupted as Interrupted
     from apportion.model.plan import Plan as Plan
+    from apportion.model.radio import Radio as Radio
     from apportion.planning.explain import explain as explain
     from apportion.planning.outage.solving import solve_for_outage as solve_for_outage
     from apportion.planning.schedule.scheduling import schedule as schedule
@@ -41,6 +42,7 @@ _HOMES = {
     "Interrupted": "model.plan",
     "Network": "model.network",
     "Plan": "model.plan",
+    "Radio": "model.radio",
     "RequiredConflict": "base.errors",
     "check": "solving",
     "explain": "planning.explain",

@@ -47,4 +47,6 @@ def make_plan(
         device_names=network.device_names,
         history=outcome.history,
         details=dict(outcome.details),
+        headroom=model.headroom(network, allocation, served),
+        **(allocation.turns._asdict() if allocation.turns else {}),
     )

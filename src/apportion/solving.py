@@ -1,6 +1,7 @@
 """`solve` and `check`: choose a method, run it, and judge its answer."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from apportion.model import defaults
 from apportion.model.matching import Start, match_plan
 from apportion.model.network import Network, arguments, check_network
 from apportion.model.plan import Interrupted, Plan
+from apportion.model.radio_model import RadioModel
 from apportion.model.request import Request, start_clock
 from apportion.radio_models import model_of
 
@@ -20,7 +22,7 @@ def solve(
     network: Network,
     *,
     method: str = defaults.METHOD,
-    objective: str = defaults.OBJECTIVE,
+    objective: str | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     start: Plan | None = None,
@@ -31,8 +33,10 @@ def solve(
     """Plan a network. Overload is never an error: the plan serves as many devices as it can.
 
     Args:
-        method: "auto", "exact", or one of the paper's six.
-        objective: "served-then-throughput", "served" or "throughput".
+        method: "auto", "exact", or a baseline: without a radio one of the paper's six, and with
+            one "full-power", "openwifi-rrm" or "load-aware".
+        objective: "served-then-throughput", "served" or "throughput". Under a radio there is also
+            "served-then-headroom", and that is the default; else the first is.
         time_limit: the most seconds to search. Compiling does not count.
         seed: the same network, options and seed give the same plan, unless time runs out.
         start: a plan to search from. Its APs and devices are matched by name, so it may come
@@ -50,16 +54,21 @@ def solve(
     check_network(network)
     if stable and start is None:
         raise InputError("stable=True needs a plan to stay close to; pass it as start")
+    model = model_of(network)
+    objective = model.objectives[0] if objective is None else objective
     request = Request(
         clock=start_clock(time_limit, progress),
-        method=validation.choice("method", method, defaults.METHODS),
-        objective=validation.choice("objective", objective, defaults.OBJECTIVES),
+        method=_offered("method", method, defaults.ALL_METHODS, model.methods, model),
+        objective=_offered(
+            "objective", objective, defaults.RADIO_OBJECTIVES, model.objectives, model
+        ),
         seed=validation.whole_number("seed", seed),
         start=None if start is None else _checked_start(network, start),
         stable=stable,
         options=options or {},
     )
-    plan = make_plan(network, model_of(network).solve(network, request), method, objective)
+    _announce(network, model)
+    plan = make_plan(network, model.solve(network, request), method, objective)
     if request.start is not None:
         plan = replace(
             plan, details={**plan.details, **request.start.changes(plan.ap, plan.served)}
@@ -97,18 +106,39 @@ def check(
     Without a `time_limit` it gives up, as "unknown", after some seconds' worth of work.
     """
     check_network(network)
-    request = Request(
-        clock=start_clock(time_limit, progress), seed=validation.whole_number("seed", seed)
-    )
     model = model_of(network)
+    request = Request(
+        clock=start_clock(time_limit, progress),
+        objective=model.objectives[0],
+        seed=validation.whole_number("seed", seed),
+    )
+    _announce(network, model)
     decision = model.serve_everyone(network, request)
     if decision.allocation is None:
         return (
             Check("infeasible", conflict=decision.devices) if decision.proven else Check("unknown")
         )
     outcome = model.solve(network.replace(weight=None, required=None), request, decision.allocation)
-    plan = make_plan(network, replace(outcome, weight_bound=None), request.method)
+    plan = make_plan(
+        network, replace(outcome, weight_bound=None), request.method, request.objective
+    )
     return Check("feasible", plan) if plan.served.all() else Check("unknown")
+
+
+def _announce(network: Network, model: RadioModel) -> None:
+    for assumption in model.assumptions(network):
+        logging.getLogger("apportion").info("Note: %s.", assumption)
+
+
+def _offered(
+    name: str, value: str, known: Sequence[str], offered: Sequence[str], model: RadioModel
+) -> str:
+    if value in known and value not in offered:
+        raise InputError(
+            f"{name} {value!r} has no meaning {model.refusal}. "
+            f"Here, choose one of {', '.join(offered)}"
+        )
+    return validation.choice(name, value, offered)
 
 
 def _checked_start(network: Network, start: Plan) -> Start:

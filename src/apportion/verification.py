@@ -30,10 +30,11 @@ class Verdict:
 
 
 def verify(network: Network, plan: Plan) -> Verdict:
-    """Recompute a plan from its `ap` and `power_w`, and list all that is wrong with it.
+    """Recompute a plan from its decisions, and list all that is wrong with it.
 
-    This checks budgets, allowed links, required devices, and the stated rates, served devices and
-    totals. It checks that the bound and status fit the plan, but does not prove the bound again.
+    This checks the rules of the radio, budgets, allowed links, required devices, and the stated
+    rates, served devices and totals. It checks that the bound and status fit the plan, but does
+    not prove the bound again.
     """
     if mismatch := _other_network(network, plan):
         return Verdict((mismatch,))
@@ -63,6 +64,11 @@ def verify(network: Network, plan: Plan) -> Verdict:
             f"device {names[n]!r} is required, but not served"
             for n in np.flatnonzero(network.required & ~served)
         ]
+    headroom = model.headroom(network, allocation, served)
+    if headroom is not None and not math.isclose(
+        plan.headroom or 0, headroom, rel_tol=_RATE_TOLERANCE
+    ):
+        problems.append(f"the headroom is {headroom:.12g}, not the stated {plan.headroom}")
     return Verdict((*problems, *_wrong_totals(plan, int(served.sum()), float(rate.sum()))))
 
 

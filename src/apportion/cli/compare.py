@@ -18,7 +18,7 @@ def compare(
     method: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help=f"Run only this one of {', '.join(defaults.METHODS)}. Repeats."
+            metavar="NAME", help=f"Run only this one of {', '.join(defaults.ALL_METHODS)}. Repeats."
         ),
     ] = None,
     time_limit: TimeLimit = 10.0,
@@ -31,15 +31,16 @@ def compare(
     """
     from apportion.base import validation
 
-    methods = [validation.choice("--method", name, defaults.METHODS) for name in method or ()]
+    methods = [validation.choice("--method", name, defaults.ALL_METHODS) for name in method or ()]
     validation.number("--time-limit", time_limit)
     validation.whole_number("--seed", seed)
     network = source.read()
 
+    from apportion.radio_models import model_of
     from apportion.study import comparison
     from apportion.views.comparison import comparison_document, comparison_table
 
-    chosen = list(dict.fromkeys(methods or defaults.METHODS))
+    chosen = list(dict.fromkeys(methods or model_of(network).methods))
     entries: list[comparison.Result | comparison.Refusal] = []
     interrupted = False
     try:

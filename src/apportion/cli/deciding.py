@@ -13,6 +13,7 @@ from apportion.cli.console import note, show, working
 from apportion.cli.output import keep_inputs, print_json
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
+from apportion.model import defaults
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -63,18 +64,25 @@ class PlanSource:
         if out and self.plan and out.exists() and self.plan.exists() and out.samefile(self.plan):
             raise InputError(f"--out would write over the plan {self.plan}; choose another name")
 
-    def load(self, check: "Callable[[Network], object] | None" = None) -> "tuple[Network, Plan]":
+    def load(
+        self, tool: str, check: "Callable[[Network], object] | None" = None
+    ) -> "tuple[Network, Plan]":
         """The network and its plan. `check` may refuse the network before a long solve."""
         from apportion.formats.plans import in_order_of
+        from apportion.model.radio_model import refuse_radio
 
         keywords = self.search.keywords()
-        if self.plan is not None and self.search != Search(seed=self.search.seed):
+        unused = [
+            Search(objective=name, seed=self.search.seed) for name in (None, defaults.OBJECTIVE)
+        ]
+        if self.plan is not None and self.search not in unused:
             raise InputError(
                 "--method, --objective, --time-limit and --option say how to solve, "
                 f"but {self.plan} is solved already; leave out either them or the plan"
             )
         saved = None if self.plan is None else apportion.read_plan(self.plan)
         network = self.network.read()
+        refuse_radio(network, tool)
         if check is not None:
             check(network)
         if saved is not None:

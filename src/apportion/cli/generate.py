@@ -8,7 +8,7 @@ import typer
 
 import apportion
 from apportion.cli.console import note, show, working
-from apportion.cli.reading import RadioFlags
+from apportion.cli.reading import AirtimeFlags, RadioFlags
 from apportion.formats.choices import NETWORK_EXTENSIONS
 from apportion.model import defaults
 
@@ -40,6 +40,7 @@ class Channel:
 
 def generate(
     channel: Channel,
+    airtime: AirtimeFlags,
     radio: RadioFlags,
     num_aps: Annotated[int, typer.Option(metavar="N", help="The number of APs.")] = 5,
     num_devices: Annotated[int, typer.Option(metavar="N", help="The number of devices.")] = 15,
@@ -55,7 +56,7 @@ def generate(
 
     if out is not None:
         check_writable(out, NETWORK_EXTENSIONS)
-    options = asdict(channel) | radio.network_options()
+    options = asdict(channel) | radio.network_options(**asdict(airtime))
     with working("Generating") as progress:
         network = apportion.generate(num_aps, num_devices, seed=seed, **options)
         if out is not None:

@@ -68,7 +68,8 @@ class PlanOutput:
 def keep_inputs(out: Path, source: NetworkSource) -> None:
     """Refuse to write over any of the files that make up the network."""
     reading = source.reading
-    for read in (source.file, reading.device_table, reading.ap_table, reading.allowed):
+    tables = reading.device_table, reading.ap_table, reading.allowed
+    for read in (source.file, source.airtime.radio, *tables):
         if read is not None and out.exists() and Path(read).exists() and out.samefile(read):
             raise InputError(f"--out would write over the input {read}; choose another name")
 

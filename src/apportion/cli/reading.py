@@ -43,17 +43,21 @@ class RadioFlags:
         ),
     ] = None
     max_power_dbm: Annotated[
-        _Number, _radio("DBM", f"Each AP's power budget. Default: {defaults.MAX_POWER_DBM:g}.")
+        _Number,
+        _radio(
+            "DBM", f"Each AP's power budget. Default: the radio's, or {defaults.MAX_POWER_DBM:g}."
+        ),
     ] = None
     bandwidth_hz: Annotated[
-        _Number, _radio("HZ", f"The channel's width. Default: {defaults.BANDWIDTH_HZ:g}.")
+        _Number,
+        _radio("HZ", f"The channel's width. Default: the radio's, or {defaults.BANDWIDTH_HZ:g}."),
     ] = None
     noise_dbm: Annotated[
         _Number,
         _radio(
             "DBM",
             f"Noise at each device. Default: {defaults.NOISE_DBM_PER_HZ:g} dBm/Hz "
-            "over the bandwidth.",
+            "over the bandwidth, plus the radio's noise figure.",
         ),
     ] = None
     margin_db: Annotated[_Number, _radio("DB", "SINR headroom on every served link.")] = None
@@ -65,11 +69,34 @@ class RadioFlags:
         _Text, _radio("FORM", f"How that error counts: {' or '.join(defaults.CSI_ERROR_FORMS)}.")
     ] = None
 
-    def network_options(self) -> dict[str, Any]:
-        """The keywords of `Network` that were set, in watts and bit/s/Hz."""
+    def network_options(self, **more: Any) -> dict[str, Any]:
+        """The keywords of `Network` that were set, and `more`, in watts and bit/s/Hz."""
         from apportion.formats.radio import network_keywords
 
-        return network_keywords(asdict(self))
+        return network_keywords(asdict(self) | more)
+
+
+@dataclass(frozen=True)
+class AirtimeFlags:
+    """The flags that choose a `Radio`. Each field is a keyword of `read_network`."""
+
+    radio: Annotated[
+        _Text,
+        _radio(
+            "PRESET|FILE.toml",
+            f"Plan channels and airtime for a real radio: {', '.join(defaults.RADIO_PRESETS)}, "
+            "or a file. Without one, the model is the paper's.",
+        ),
+    ] = None
+    channels: Annotated[_Text, _radio("LIST", "The channels to use, such as 1,6,11.")] = None
+    steering: Annotated[
+        bool | None,
+        _radio(
+            None,
+            "Whether the plan chooses each device's AP. If not, each joins its strongest.",
+            "--steering/--no-steering",
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -159,6 +186,7 @@ class NetworkSource:
             show_default=False,
         ),
     ]
+    airtime: AirtimeFlags
     radio: RadioFlags
     reading: Reading
 
@@ -167,7 +195,8 @@ class NetworkSource:
         from apportion.formats.reader import load_network
 
         with working("Reading"):
-            network, lines = load_network(self.file, asdict(self.radio) | asdict(self.reading))
+            flags = asdict(self.airtime) | asdict(self.radio) | asdict(self.reading)
+            network, lines = load_network(self.file, flags)
         for line in lines:
             note(line)
         return network

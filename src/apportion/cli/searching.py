@@ -34,17 +34,22 @@ Options = Annotated[
 ]
 
 
-def _one_of(names: Sequence[str]) -> Any:
-    return typer.Option(metavar="NAME", help=f"One of {', '.join(names)}.", rich_help_panel=_PANEL)
+def _one_of(names: Sequence[str], more: str = "") -> Any:
+    text = f"One of {', '.join(names)}.{more}"
+    return typer.Option(metavar="NAME", help=text, rich_help_panel=_PANEL)
 
 
 @dataclass(frozen=True)
 class Search:
     """How to search: the keywords of `solve`."""
 
-    methods: ClassVar[Sequence[str]] = defaults.METHODS
-    method: Annotated[str, _one_of(defaults.METHODS)] = defaults.METHOD
-    objective: Annotated[str, _one_of(defaults.OBJECTIVES)] = defaults.OBJECTIVE
+    methods: ClassVar[Sequence[str]] = defaults.ALL_METHODS
+    objectives: ClassVar[Sequence[str]] = defaults.RADIO_OBJECTIVES
+    method: Annotated[str, _one_of(defaults.ALL_METHODS)] = defaults.METHOD
+    objective: Annotated[
+        str | None,
+        _one_of(defaults.RADIO_OBJECTIVES, " Default: the first with a radio, else the second."),
+    ] = None
     time_limit: TimeLimit = None
     seed: Seed = 0
     option: Options = None
@@ -55,9 +60,11 @@ class Search:
 
         if self.time_limit is not None:
             validation.number("--time-limit", self.time_limit)
+        if self.objective is not None:
+            validation.choice("--objective", self.objective, self.objectives)
         return {
             "method": validation.choice("--method", self.method, self.methods),
-            "objective": validation.choice("--objective", self.objective, defaults.OBJECTIVES),
+            "objective": self.objective,
             "time_limit": self.time_limit,
             "seed": validation.whole_number("--seed", self.seed),
             "options": dict(map(_setting, self.option or ())),
@@ -66,10 +73,12 @@ class Search:
 
 @dataclass(frozen=True)
 class EngineSearch(Search):
-    """`Search`, for a command that takes only the engine's methods."""
+    """`Search`, for a command that takes only the engine's methods and the paper's model."""
 
     method: Annotated[str, _one_of(defaults.ENGINE_METHODS)] = defaults.METHOD
+    objective: Annotated[str, _one_of(defaults.OBJECTIVES)] = defaults.OBJECTIVE
     methods: ClassVar[Sequence[str]] = defaults.ENGINE_METHODS
+    objectives: ClassVar[Sequence[str]] = defaults.OBJECTIVES
 
 
 def _setting(text: str) -> tuple[str, object]:

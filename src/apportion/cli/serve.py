@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from apportion.base.errors import InputError, MissingExtra
-from apportion.cli.reading import NetworkSource, RadioFlags, Reading
+from apportion.cli.reading import AirtimeFlags, NetworkSource, RadioFlags, Reading
 from apportion.cli.searching import EngineSearch
 
 _TOKEN_VARIABLE = "APPORTION_TOKEN"
@@ -66,7 +66,7 @@ def serve(
     planner = Planner(**search.keywords())
     planner.check()
     typical(radio.network_options())
-    seed = None if file is None else NetworkSource(file, radio, reading).read()
+    seed = None if file is None else NetworkSource(file, AirtimeFlags(), radio, reading).read()
     with _timed_log():
         server.serve(
             listening.state,

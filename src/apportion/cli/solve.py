@@ -12,7 +12,6 @@ from apportion.cli.output import PlanOutput
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
 from apportion.cli.status import INTERRUPTED
-from apportion.model.plan import Interrupted
 
 _AGAIN, _RISK = "Planning again", "Planning for a channel that varies"
 
@@ -58,6 +57,8 @@ def solve(
 
     Ctrl-C stops the search, and the best plan so far is shown and saved.
     """
+    from apportion.model.plan import Interrupted
+
     if stable and start is None:
         raise InputError("--stable needs a plan to stay close to; add --start PLAN")
     if shadowing_db is not None and outage is None:

@@ -43,6 +43,11 @@ def step(function: _Function) -> _Function:
     return register_jitable(fastmath=False, **_OPTIONS)(function)
 
 
+def inline_step(function: _Function) -> _Function:
+    """Like `step`, for one so small and hot that passing its tuples would cost the most."""
+    return register_jitable(fastmath=False, forceinline=True, **_OPTIONS)(function)
+
+
 def vector_step(function: _Function) -> _Function:
     """Like `step`, but sums may be reordered and fused, so that they use vector instructions."""
     return register_jitable(fastmath={"reassoc", "contract"}, forceinline=True, **_OPTIONS)(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from apportion.base import units, validation
+from apportion.base import validation
 from apportion.base.arrays import Bools, Floats
 from apportion.base.errors import InputError
 from apportion.base.text import count
@@ -17,7 +17,7 @@ from apportion.formats.options import matching
 from apportion.formats.survey.fields import Field
 from apportion.formats.survey.names import NOUNS, default_names, positions_of
 from apportion.model import defaults
-from apportion.model.network import thermal_noise_w
+from apportion.model.network import Levels
 
 _KEYWORDS = {"noise": "noise_w", "max_power": "max_power_w", "survey_power": "survey_power_w"}
 # A gap in one of these is likelier a slip than a wish for the default.
@@ -35,10 +35,10 @@ class Draft:
         self,
         arguments: dict[str, Any],
         shape: tuple[int, ...],
-        bandwidth_hz: float,
+        usual: Levels,
         findings: Findings,
     ) -> None:
-        self.arguments, self._findings, self._bandwidth_hz = arguments, findings, bandwidth_hz
+        self.arguments, self._findings, self._usual = arguments, findings, usual
         self._shape = shape
         self._sizes = dict(zip(("aps", "devices"), shape, strict=True))
         self._places: dict[str, dict[str, Floats]] = {"aps": {}, "devices": {}}
@@ -55,8 +55,8 @@ class Draft:
             keyword = "max_power_w"
         usual = {
             "demand": defaults.DEMAND,
-            "max_power_w": units.dbm_to_w(defaults.MAX_POWER_DBM),
-            "noise_w": thermal_noise_w(self._bandwidth_hz),
+            "max_power_w": self._usual.max_power_w,
+            "noise_w": self._usual.noise_w,
             "weight": 1.0,
             "max_rate": math.inf,
         }
@@ -127,7 +127,7 @@ class Draft:
     def _spread(self, kind: str, field: Field) -> Floats:
         """A field's value for each device or AP, NaN where it has none."""
         values, index = (
-            field.values(self._bandwidth_hz),
+            field.values(self._usual.bandwidth_hz),
             positions_of(field.owners, self.names(kind)),
         )
         given = np.flatnonzero((index >= 0) & ~np.isnan(values))

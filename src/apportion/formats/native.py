@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from apportion.base.errors import InputError
 from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
-from apportion.model.network import Network, arguments, check_network
+from apportion.model.network import RADIO_ARGUMENTS, Network, arguments, check_network
 
 KEYWORDS = tuple(inspect.signature(Network).parameters)
 
@@ -19,7 +20,15 @@ def write_network(network: Network, path: PathLike) -> None:
     target = check_writable(path, choices.NETWORK_EXTENSIONS)
     check_network(network)
     given = {name: value for name, value in arguments(network).items() if value is not None}
-    document = {"format": documents.FORMAT, **given}
+    is_plain = given.keys().isdisjoint(RADIO_ARGUMENTS)
+    document = {"format": documents.FORMAT if is_plain else documents.RADIO_FORMAT, **given}
+    if network.radio is not None:  # In full, so that a later change to a preset leaves it alone.
+        document["radio"] = asdict(network.radio)
+    if network.pinned_power_w is not None:
+        pinned = network.pinned_power_w.tolist()
+        document["pinned_power_w"] = [
+            None if math.isnan(power_w) else power_w for power_w in pinned
+        ]
     with atomic_write(target) as temporary:
         if target.suffix.lower() == ".npz":
             documents.write_npz(document, temporary)

@@ -1,11 +1,13 @@
 """Plans as a plain table with a row for each device.
 
 What belongs to no device (the version, the bound, the list of APs) is JSON in one cell of the last
-column, so that the file stays a rectangle that any CSV reader takes.
+column, so that the file stays a rectangle that any CSV reader takes. Under a radio, each row also
+has its airtime, and repeats the channel and power of its AP.
 """
 
 import csv
 import json
+import math
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,9 @@ from apportion.formats.tables.text import text_grid
 
 _NUMBERS = ("power_w", "rate", "demand")
 _HEADER = ("device", "ap", *_NUMBERS, "served", "plan")
+_OF_ITS_AP = {"channel": "channel", "ap_power_w": "power_w"}  # Each column, and the AP's key.
+_RADIO_HEADER = (*_HEADER[:-1], "airtime", *_OF_ITS_AP, "plan")
+_DAMAGED = "the summary in its column 'plan' is damaged; write it again"
 
 
 def write_csv(document: dict[str, Any], path: Path) -> None:
@@ -31,6 +36,9 @@ def write_csv(document: dict[str, Any], path: Path) -> None:
         raise InputError("some names would look alike in a CSV file; write the plan as .json")
     summary = {key: value for key, value in document.items() if key != "devices"}
     summary["aps"] = list(ap_cells)
+    header, aps = _header(document), {ap["name"]: ap for ap in document["aps"]}
+    if header is _RADIO_HEADER:
+        summary |= {column: [ap[key] for ap in aps.values()] for column, key in _OF_ITS_AP.items()}
     summary["num_devices"] = len(devices)
     summary["names"] = {c: d["name"] for c, d in zip(cells, devices, strict=True) if c != d["name"]}
     rows = [
@@ -39,13 +47,14 @@ def write_csv(document: dict[str, Any], path: Path) -> None:
             ap_cells.get(d["ap"], ""),
             *(d[key] for key in _NUMBERS),
             json.dumps(d["served"]),
+            *(_turn(d, aps.get(d["ap"], {})) if header is _RADIO_HEADER else ()),
             "",
         ]
         for cell, d in zip(cells, devices, strict=True)
-    ] or [[""] * len(_HEADER)]
+    ] or [[""] * len(header)]
     rows[0][-1] = json.dumps(summary)
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([_HEADER, *rows])
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
 
 def read_csv(path: Path) -> dict[str, Any]:
@@ -63,7 +72,7 @@ def read_csv(path: Path) -> dict[str, Any]:
         aps = {_cell(name): name for name in document["aps"]}
         names, expected = dict(document["names"]), int(document["num_devices"])
     except (KeyError, TypeError, ValueError, AttributeError):
-        raise InputError("the summary in its column 'plan' is damaged; write it again") from None
+        raise InputError(_DAMAGED) from None
     if len(records) != max(expected, 1):
         raise InputError(
             f"it has rows for {len(records):,} of the plan's {expected:,} devices; "
@@ -74,11 +83,53 @@ def read_csv(path: Path) -> dict[str, Any]:
         {
             "name": names.get(record["device"], record["device"]),
             "ap": aps.get(record["ap"], record["ap"] or None),
-            **{key: record[key].replace(",", ".") for key in (*_NUMBERS, "served")},
+            **{
+                key: record[key].replace(",", ".")
+                for key in (*_NUMBERS, "served", "airtime")
+                if key in record
+            },
         }
         for record in records[:expected]
     ]
+    if _header(document) is _RADIO_HEADER:
+        _add_settings(document, records[:expected])
     return document
+
+
+def _header(document: dict[str, Any]) -> tuple[str, ...]:
+    return _RADIO_HEADER if document.get("format") == documents.RADIO_FORMAT else _HEADER
+
+
+def _turn(device: dict[str, Any], ap: dict[str, Any]) -> list[object]:
+    return [device["airtime"], *(ap.get(key, "") for key in _OF_ITS_AP.values())]
+
+
+def _add_settings(document: dict[str, Any], records: list[dict[str, str]]) -> None:
+    """The summary has every AP's settings. A row that was edited to differ must not pass unseen."""
+    aps = {ap["name"]: ap for ap in document["aps"]}
+    for column, key in _OF_ITS_AP.items():
+        values = document.pop(column, None)
+        if not isinstance(values, list) or len(values) != len(aps):
+            raise InputError(_DAMAGED)
+        for ap, value in zip(aps.values(), values, strict=True):
+            ap[key] = value
+        for record, device in zip(records, document["devices"], strict=True):
+            cell, ap = record.get(column, ""), aps.get(device["ap"])
+            if cell and ap and not _agrees(cell, ap[key]):
+                raise InputError(
+                    f"device {device['name']!r} has {column} {cell!r}, but the summary gives "
+                    f"its AP {ap[key]!r}; make them agree, or change an AP's settings in a .json plan"
+                )
+
+
+def _agrees(cell: str, value: Any) -> bool:
+    """A spreadsheet may have rounded a power to the few digits that it showed."""
+    try:
+        return math.isclose(
+            float(cell.replace(",", ".")), value, rel_tol=1e-3 * isinstance(value, float)
+        )
+    except (TypeError, ValueError, OverflowError):
+        return False
 
 
 def _cell(name: str) -> str:

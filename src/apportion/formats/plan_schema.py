@@ -1,5 +1,7 @@
 """Check the structure of a stored plan. Whether its numbers are true is for `verify` to say."""
 
+import math
+from collections.abc import Mapping
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -8,11 +10,13 @@ from pydantic import BaseModel, ValidationError
 from apportion.base import validation
 from apportion.base.arrays import frozen
 from apportion.base.errors import InputError
+from apportion.formats.documents import RADIO_FORMAT
 from apportion.model import defaults
 from apportion.model.plan import Plan
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _ARRAYS = {"ap": np.int64, "power_w": float, "rate": float, "demand": float, "served": bool}
+_AP_ARRAYS = {"ap_channel": np.int64, "ap_power_w": float}
 
 
 class _Summary(BaseModel):
@@ -48,6 +52,24 @@ class _Lists(BaseModel):
     devices: list[_Device]
 
 
+class _TunedAp(BaseModel):
+    channel: int
+    power_w: float
+
+
+class _Turn(BaseModel):
+    airtime: float
+
+
+class _RadioLists(BaseModel):
+    aps: list[_TunedAp]
+    devices: list[_Turn]
+
+
+class _Headroom(BaseModel):
+    headroom: float | None
+
+
 class _Names(BaseModel):
     ap_names: list[str]
     device_names: list[str]
@@ -69,6 +91,11 @@ def from_document(document: dict[str, Any]) -> Plan:
         "ap_names": [ap.name for ap in lists.aps],
         "device_names": [device.name for device in lists.devices],
     }
+    if _has_radio(document):
+        more = _checked(_RadioLists, document)
+        columns["airtime"] = [device.airtime for device in more.devices]
+        columns["ap_channel"] = [ap.channel for ap in more.aps]
+        columns["ap_power_w"] = [ap.power_w for ap in more.aps]
     return from_arrays(document | columns | names)
 
 
@@ -80,18 +107,35 @@ def from_arrays(document: dict[str, Any]) -> Plan:
     if summary.weight_bound is None:
         summary.weight_bound = float(summary.bound)
     count = len(names.device_names)
-    arrays: dict[str, Any] = {}
-    for name, dtype in _ARRAYS.items():
-        array = validation.as_numbers(name, document.get(name, ()))
-        if array.shape != (count,):
-            raise InputError(f"{name} has shape {array.shape}; give one value for each device")
-        arrays[name] = frozen(array.astype(dtype))
+    arrays = _arrays(document, _ARRAYS, count, "device")
+    if _has_radio(document):
+        arrays |= _arrays(document, {"airtime": float}, count, "device")
+        arrays |= _arrays(document, _AP_ARRAYS, len(names.ap_names), "AP")
+        headroom = _checked(_Headroom, document).headroom
+        arrays["headroom"] = math.inf if headroom is None else headroom
     return Plan(
         **dict(summary),
         **arrays,
         ap_names=validation.names("the list of APs", names.ap_names, len(names.ap_names)),
         device_names=validation.names("the list of devices", names.device_names, count),
     )
+
+
+def _has_radio(document: dict[str, Any]) -> bool:
+    """Format 1 has no airtime, so a file that says otherwise has lost its version."""
+    return document.get("format") == RADIO_FORMAT or "headroom" in document
+
+
+def _arrays(
+    document: dict[str, Any], types: Mapping[str, Any], size: int, each: str
+) -> dict[str, Any]:
+    arrays = {}
+    for name, dtype in types.items():
+        array = validation.as_numbers(name, document.get(name, ()))
+        if array.shape != (size,):
+            raise InputError(f"{name} has shape {array.shape}; give one value for each {each}")
+        arrays[name] = frozen(array.astype(dtype))
+    return arrays
 
 
 def _checked(model: type[_Model], document: dict[str, Any]) -> _Model:

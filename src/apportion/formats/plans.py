@@ -15,35 +15,28 @@ from apportion.model.plan import Plan
 
 _SUMMARY = ("num_served", "bound", "status", "throughput")
 _BY_DEVICE = ("ap", "power_w", "rate", "demand", "served")
+_UNDER_A_RADIO = ("ap_power_w", "ap_channel", "airtime", "headroom")
 _SEARCH = ("served_weight", "weight_bound", "stop_reason", "method", "objective")
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     """The plan as plain data: what `--json` prints and a .json file holds."""
     ap_names = (*plan.ap_names, None)
-    columns = [getattr(plan, name) for name in _BY_DEVICE]
+    aps = {"name": plan.ap_names, "power_w": plan.ap_power_w.tolist()}
+    if plan.ap_channel is not None:
+        aps["channel"] = plan.ap_channel.tolist()
+    devices = {"name": plan.device_names} | {
+        name: getattr(plan, name).tolist() for name in _by_device(plan)
+    }
+    devices["ap"] = [ap_names[ap] for ap in plan.ap.tolist()]
     return {
-        "format": documents.FORMAT,
+        "format": _version(plan),
         **{name: _plain(getattr(plan, name)) for name in (*_SUMMARY, *_SEARCH)},
+        **_headroom(plan),
         "history": [[int(served), float(throughput)] for served, throughput in plan.history],
         "details": {name: _plain(value) for name, value in plan.details.items()},
-        "aps": [
-            {"name": name, "power_w": power_w}
-            for name, power_w in zip(plan.ap_names, plan.ap_power_w.tolist(), strict=True)
-        ],
-        "devices": [
-            {
-                "name": name,
-                "ap": ap_names[ap],
-                "power_w": power_w,
-                "rate": rate,
-                "demand": demand,
-                "served": served,
-            }
-            for name, ap, power_w, rate, demand, served in zip(
-                plan.device_names, *(column.tolist() for column in columns), strict=True
-            )
-        ],
+        "aps": _records(aps),
+        "devices": _records(devices),
     }
 
 
@@ -61,9 +54,10 @@ def write_plan(plan: Plan, path: PathLike) -> None:
 
             write_csv(plan_document(plan), temporary)
         else:
-            stored = {field.name: getattr(plan, field.name) for field in fields(plan)}
-            stored["details"] = dict(plan.details)
-            documents.write_npz({"format": documents.FORMAT, **stored}, temporary)
+            left_out = _UNDER_A_RADIO if plan.airtime is None else ()
+            stored = {f.name: getattr(plan, f.name) for f in fields(plan) if f.name not in left_out}
+            stored |= {"details": dict(plan.details), **_headroom(plan)}
+            documents.write_npz({"format": _version(plan), **stored}, temporary)
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -98,8 +92,27 @@ def in_order_of(network: Network, plan: Plan) -> Plan:
     order = positions(network.device_names, plan.device_names)
     if len(order) != len(plan.device_names) or (order < 0).any():
         return plan
-    arrays: dict[str, Any] = {name: frozen(getattr(plan, name)[order]) for name in _BY_DEVICE}
+    arrays: dict[str, Any] = {name: frozen(getattr(plan, name)[order]) for name in _by_device(plan)}
     return replace(plan, device_names=network.device_names, **arrays)
+
+
+def _version(plan: Plan) -> int:
+    return documents.FORMAT if plan.airtime is None else documents.RADIO_FORMAT
+
+
+def _by_device(plan: Plan) -> tuple[str, ...]:
+    return _BY_DEVICE if plan.airtime is None else (*_BY_DEVICE, "airtime")
+
+
+def _headroom(plan: Plan) -> dict[str, float | None]:
+    """JSON has no infinity, so null stands for it."""
+    if plan.headroom is None:
+        return {}
+    return {"headroom": plan.headroom if plan.headroom < math.inf else None}
+
+
+def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _plain(value: Any) -> Any:

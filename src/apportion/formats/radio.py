@@ -9,20 +9,22 @@ from apportion.base import units, validation
 from apportion.base.arrays import Floats
 from apportion.base.errors import InputError
 from apportion.formats.quantities import parse_rate
-from apportion.model import defaults
+from apportion.formats.radio_file import with_radio
+from apportion.model.network import usual_levels
 
 IN_DBM = {"max_power_dbm": "max_power_w", "noise_dbm": "noise_w"}
 RATES = ("demand", "max_rate")
 
 
 def network_keywords(
-    settings: Mapping[str, Any], bandwidth_hz: float = defaults.BANDWIDTH_HZ
+    settings: Mapping[str, Any], bandwidth_hz: float | None = None
 ) -> dict[str, Any]:
     """The settings that are not None, in watts and bit/s/Hz.
 
-    `bandwidth_hz` converts rates with a unit, unless the settings hold a bandwidth of their own.
+    Rates with a unit go by the settings' own bandwidth, or else this one, or else the radio's.
     """
-    given = {name: value for name, value in settings.items() if value is not None}
+    given = with_radio(settings)
+    bandwidth_hz = bandwidth_hz or usual_levels(given.get("radio")).bandwidth_hz
     for in_dbm, in_watts in IN_DBM.items():
         if in_dbm in given:
             if in_watts in given:

@@ -10,8 +10,8 @@ from typing import Any
 from apportion.base import units, validation
 from apportion.base.arrays import Floats
 from apportion.base.errors import InputError
-from apportion.base.text import count, printable
-from apportion.formats import documents, native, radio, side_tables, vocabulary
+from apportion.base.text import count, listing, printable
+from apportion.formats import documents, native, radio, radio_file, side_tables, vocabulary
 from apportion.formats.arrays import matrix
 from apportion.formats.arrays.companions import Companions
 from apportion.formats.arrays.containers import variables_in
@@ -24,12 +24,12 @@ from apportion.formats.plausibility import physical_warnings
 from apportion.formats.survey.reading import Survey, read_survey
 from apportion.formats.survey.scale import RSSI, gain_matrix
 from apportion.formats.tables.cell_table import CellTable, open_grid
-from apportion.model import defaults
-from apportion.model.network import Network
+from apportion.model.network import Network, usual_levels
 
 _SIDE_TABLES = {"device_table": "devices", "ap_table": "aps"}
-_NETWORK_KEYWORDS = (*native.KEYWORDS[1:], *radio.IN_DBM)
+_NETWORK_KEYWORDS = (*native.KEYWORDS[1:], *radio.IN_DBM, *radio_file.CHANGES)
 _KEYWORDS = (*OPTION_NAMES, *_SIDE_TABLES, *_NETWORK_KEYWORDS)
+_LEVELS = {"bandwidth_hz": "bandwidth", "noise_w": "noise", "max_power_w": "budgets"}
 _WARNING = "warning: "
 
 
@@ -38,8 +38,8 @@ def read_network(path: PathLike, **options: Any) -> Network:
 
     Each reading and radio flag of the command line is a keyword: `values`, `rows`, `columns`,
     `ignore`, `not_heard`, `table`, `survey_power_dbm`, `demand`, `max_power_dbm`, `noise_dbm`,
-    `bandwidth_hz` and the rest. One that repeats takes a value or a list. The keywords of `Network`
-    work too. What is given overrides what the file holds.
+    `bandwidth_hz`, `radio`, `channels`, `steering` and the rest. One that repeats takes a value or
+    a list. The keywords of `Network` work too. What is given overrides what the file holds.
 
     The logger "apportion" gets how the file was read (INFO) and what is odd in it (WARNING).
 
@@ -64,6 +64,7 @@ def load_network(path: PathLike, keywords: Mapping[str, Any]) -> tuple[Network, 
         arguments, survey = _read_file(plain, kind, options, findings)
         if survey is None:
             _check_stored(arguments, given, findings)
+    given = radio_file.with_radio(given, arguments.get("radio"))
     shape = arguments["gain"].shape if survey is None else survey.readings.shape
     draft = _gather(arguments, survey, shape, given, options, findings)
     how = "apportion's own format"
@@ -134,7 +135,9 @@ def _read_array(
 def _check_stored(arguments: dict[str, Any], given: Mapping[str, Any], findings: Findings) -> None:
     """A native file must be valid by itself, and says all that reading flags could."""
     network = Network(**arguments)
-    arguments["gain"] = network.gain
+    arguments.update(gain=network.gain, radio=network.radio)
+    if "radio" in given and (kept := [word for key, word in _LEVELS.items() if key in arguments]):
+        findings.notes.append(f"the file's own {listing(kept)} stay under this radio")
     if idle := [
         name
         for name in ("values", "rows", "columns", "ignore", "not_heard", "table")
@@ -156,15 +159,15 @@ def _gather(
     findings: Findings,
 ) -> Draft:
     """Add to `arguments`, in rising precedence: columns, flags, side tables, and name patterns."""
-    stored_hz = arguments.get("bandwidth_hz", defaults.BANDWIDTH_HZ)
-    bandwidth_hz = radio.checked_bandwidth(given.get("bandwidth_hz", stored_hz))
+    known = {**arguments, **given}
+    usual = usual_levels(known.get("radio"), known.get("bandwidth_hz"))
     by_name = {k: given[k] for k in ("weight", "required", "allowed") if _is_textual(given.get(k))}
     plain = {k: v for k, v in given.items() if k in _NETWORK_KEYWORDS and k not in by_name}
-    flags = radio.network_keywords(plain, bandwidth_hz)
+    flags = radio.network_keywords(plain, usual.bandwidth_hz)
     if options.survey_power_dbm is not None:
         sent_dbm = radio.decibels("survey_power_dbm", options.survey_power_dbm)
         flags["survey_power_w"] = units.dbm_to_w(sent_dbm)
-    draft = Draft(arguments, shape, bandwidth_hz, findings)
+    draft = Draft(arguments, shape, usual, findings)
     fields = list(survey.fields) if survey else []
     draft.add_fields(fields, overridden=flags)
     draft.bar(survey.barred if survey else [])

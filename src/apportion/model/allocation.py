@@ -1,9 +1,10 @@
 """The decisions in a plan, from which everything else in it follows."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apportion.base import validation
 from apportion.base.arrays import Bools, Floats, Ints, frozen
@@ -13,33 +14,71 @@ from apportion.model.network import Network
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """Each device's AP, or -1 for none, and its power. Both are (devices,)."""
+    """Each device's AP, or -1 for none, and its power. Both are (devices,).
+
+    Under a `Radio` it also holds each device's `airtime`, and each AP's channel and power.
+    """
 
     ap: Ints
     power_w: Floats
+    turns: "Turns | None" = None
 
     @classmethod
     def empty(cls, num_devices: int) -> Self:
-        """Nobody is on an AP."""
+        """Nobody is on an AP, in the paper's model."""
         return cls(np.full(num_devices, -1), np.zeros(num_devices))
+
+    @classmethod
+    def in_turns(cls, ap: Ints, turns: "Turns") -> Self:
+        """Under a radio, a device's power is the mean that follows from its airtime."""
+        return cls(ap, turns.airtime * np.append(turns.ap_power_w, 0.0)[ap], turns)
 
     def only(self, keep: Bools) -> "Allocation":
         """The same, with all devices but these switched off."""
-        return Allocation(np.where(keep, self.ap, -1), np.where(keep, self.power_w, 0.0))
+        return self.of_devices(np.where(keep, np.arange(len(self.ap)), -1))
 
     def of_devices(self, index: Ints) -> "Allocation":
         """For another list of devices: device i is this one's `index[i]`, or new where -1."""
-        return Allocation(np.append(self.ap, -1)[index], np.append(self.power_w, 0.0)[index])
+        turns = self.turns and self.turns._replace(airtime=taken(self.turns.airtime, index, 0.0))
+        return Allocation(taken(self.ap, index, -1), taken(self.power_w, index, 0.0), turns)
 
     def checked(self, network: Network) -> "Allocation":
-        """A read-only copy. Raises `InputError` for a wrong shape or range."""
-        devices = (network.num_devices,)
-        index = validation.floats("ap", self.ap, devices, low=-1, high=network.num_aps - 1)
-        ap = index.astype(np.int64)
-        if (odd := np.flatnonzero(ap != index)).size:
-            raise InputError(f"ap[{odd[0]}] is {index[odd[0]]}; give an AP's index, or -1 for none")
-        power_w = validation.floats("power_w", self.power_w, devices, high=1e300)
-        return Allocation(frozen(ap), power_w)
+        """A read-only copy. Raises `InputError` for a wrong shape, range or radio model."""
+        if self.turns is None and network.radio is not None:
+            raise InputError("the plan has no channels or airtime, but the network has a radio")
+        if self.turns is not None and network.radio is None:
+            raise InputError("the plan has channels and airtime, but the network has no radio")
+        aps, devices = (network.num_aps,), (network.num_devices,)
+        ap = _whole("ap", self.ap, devices, network.num_aps - 1, "an AP's index, or -1 for none")
+        turns = self.turns and Turns(
+            validation.floats("airtime", self.turns.airtime, devices),
+            _whole("ap_channel", self.turns.ap_channel, aps, 1e15, "a channel's number"),
+            validation.floats("ap_power_w", self.turns.ap_power_w, aps),
+        )
+        return Allocation(
+            ap, validation.floats("power_w", self.power_w, devices, high=1e300), turns
+        )
+
+
+class Turns(NamedTuple):
+    """The decisions that only a network with a `Radio` has."""
+
+    airtime: Floats  # (devices,)
+    ap_channel: Ints  # (aps,) labels.
+    ap_power_w: Floats  # (aps,) while the AP sends; 0 is off.
+
+
+def taken(values: NDArray[Any], index: Ints, missing: object) -> NDArray[Any]:
+    """`values[index]`, with `missing` where the index is -1."""
+    return np.append(values, np.array(missing))[index]
+
+
+def _whole(name: str, value: Ints, shape: tuple[int], high: float, remedy: str) -> Ints:
+    numbers = validation.floats(name, value, shape, low=-1, high=high)
+    whole = numbers.astype(np.int64)
+    if (odd := np.flatnonzero(whole != numbers)).size:
+        raise InputError(f"{name}[{odd[0]}] is {numbers[odd[0]]}; give {remedy}")
+    return frozen(whole)
 
 
 def sum_by_ap(num_aps: int, ap: Ints, values: Floats) -> Floats:

@@ -15,6 +15,9 @@ LOSS_PER_DECADE_DB = 37.6
 SHADOWING_DB = 7.0
 
 OBJECTIVES = ("served-then-throughput", "served", "throughput")
+# Those of a network with a `Radio`. In each list, the first is the default.
+RADIO_OBJECTIVES = ("served-then-headroom", *OBJECTIVES)
+RADIO_PRESETS = ("wifi-2.4", "wifi-5", "lte")
 ENGINE_METHODS = ("auto", "exact")
 PAPER_METHODS = (
     "dif-pa+cg-apa",
@@ -24,7 +27,10 @@ PAPER_METHODS = (
     "bb",
     "brute-force",
 )
+BASELINE_METHODS = ("full-power", "openwifi-rrm", "load-aware")
 METHODS = ENGINE_METHODS + PAPER_METHODS
+RADIO_METHODS = ENGINE_METHODS + BASELINE_METHODS
+ALL_METHODS = METHODS + BASELINE_METHODS
 CSI_ERROR_FORMS = ("scaled", "paper")
 
 OBJECTIVE = OBJECTIVES[0]
@@ -35,3 +41,7 @@ CSI_ERROR_FORM = CSI_ERROR_FORMS[0]
 MAX_APS = 2_000
 MAX_DEVICES = 2_000_000
 MAX_LINKS = 200_000_000
+# The engine keeps a row of devices for each channel. Wi-Fi's widest band has 59.
+MAX_CHANNELS = 64
+MAX_CHANNEL_LABEL = 10**9
+MAX_RATES = MAX_STEPS = 1_000

@@ -1,12 +1,12 @@
 """Carry a plan over to a network whose APs and devices may have changed, matching them by name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from apportion.base.arrays import Bools, Ints
-from apportion.model.allocation import Allocation
+from apportion.model.allocation import Allocation, Turns, taken
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation_of
 
@@ -17,6 +17,7 @@ class Start:
 
     Attributes:
         allocation: its decisions. A device that is new, or whose AP has gone, is on no AP.
+            An AP that is new is off, on channel -1.
         served: (devices,) whom it served.
         served_by: (devices,) the AP that served each, or -1. A device whose AP has gone has
             `num_aps`: it was served, but cannot stay where it was.
@@ -55,10 +56,15 @@ def match_plan(network: Network, plan: Plan) -> Start:
     """`plan` as a start for `network`."""
     devices = positions(network.device_names, plan.device_names)
     old = allocation_of(plan).of_devices(devices)
-    ap = np.append(positions(plan.ap_names, network.ap_names), -1)[old.ap]
-    served = np.append(plan.served, False)[devices]
+    ap = taken(positions(plan.ap_names, network.ap_names), old.ap, -1)
+    served, turns = taken(plan.served, devices, False), old.turns
+    if turns is not None:
+        aps = positions(network.ap_names, plan.ap_names)
+        turns = Turns(
+            turns.airtime, taken(turns.ap_channel, aps, -1), taken(turns.ap_power_w, aps, 0.0)
+        )
     return Start(
-        allocation=replace(old, ap=ap).only(ap >= 0),
+        allocation=Allocation(ap, old.power_w, turns).only(ap >= 0),
         served=served,
         served_by=np.where(served & (old.ap >= 0), np.where(ap >= 0, ap, network.num_aps), -1),
         same_names=(plan.ap_names, plan.device_names) == (network.ap_names, network.device_names),

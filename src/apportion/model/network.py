@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +16,10 @@ from apportion.base.errors import InputError
 from apportion.base.summaries import html_table
 from apportion.base.text import count
 from apportion.base.validation import LARGEST, SMALLEST, flags, floats, number
-from apportion.model import defaults
+from apportion.model import ap_limits, defaults
+from apportion.model.radio import Radio, as_radio
 
-_MAX_POWER_W = float(units.dbm_to_w(defaults.MAX_POWER_DBM))
+_PAPERS_RADIO = Radio()  # Only for its default bandwidth, noise and budget.
 _LINEAR = " (a linear power gain, not dB; 0 means no link)"
 _PER_LINK = ("gain", "allowed", "large_scale_gain")
 _PER_DEVICE = (
@@ -31,16 +32,18 @@ _PER_DEVICE = (
     "device_positions_m",
 )
 _OTHERS = ("max_power_w", "ap_positions_m", "bandwidth_hz", "csi_error", "csi_error_form")
+RADIO_ARGUMENTS = ("radio", "ap_gain", "ap_channels", "pinned_power_w")
 
 
 class Network:
-    """APs that share one channel, and the devices that want a rate from them. Immutable.
+    """APs that share the air, and the devices that want a rate from them. Immutable.
 
     Args:
         gain: (aps, devices) linear power gain; 0 means no link.
         demand: scalar or (devices,) required rate in bit/s/Hz. A demand of 0 is always met.
-        max_power_w: scalar or (aps,) power budget. Default: 23 dBm.
-        noise_w: scalar or (devices,) noise power. Default: -174 dBm/Hz over the bandwidth.
+        max_power_w: scalar or (aps,) power budget. Default: the radio's, or 23 dBm.
+        noise_w: scalar or (devices,) noise power. Default: -174 dBm/Hz over the bandwidth, plus
+            the radio's noise figure.
         allowed: (aps, devices) which AP may serve which device. A barred AP still interferes.
         weight: scalar or (devices,) priority. The engine maximises the total weight served.
         required: scalar or (devices,) whether the device must be served.
@@ -49,10 +52,17 @@ class Network:
         ap_names, device_names: distinct names. Default: ap0, ap1, ... and device0, ...
         ap_positions_m, device_positions_m: (aps, 2) and (devices, 2), or with a third column.
         large_scale_gain: (aps, devices) gain without fast fading.
-        bandwidth_hz: the channel's width.
+        bandwidth_hz: a channel's width. Default: the radio's, or 180 kHz.
         csi_error: 1 - rho^2, the share of a channel's power that its estimate misses.
         csi_error_form: "scaled" makes that error grow with the device's own power; "paper"
             holds it at 1 W, as the paper prints it.
+        radio: a `Radio` or a preset's name, for APs that have channels and serve their devices in
+            turn. Without one, the model is the paper's: one channel, and all devices at once.
+        ap_gain: (aps, aps) gain from AP j to AP k, for carrier sense. The diagonal is ignored.
+            Without it, that is estimated from `gain`.
+        ap_channels: for each AP, those of the radio's channels that it may use, or None for all.
+        pinned_power_w: for each AP, the power that it must keep, or None. Either of these two may
+            also be a dict by AP name.
 
     Each argument is an attribute, with scalars spread to their full shape.
     """
@@ -72,6 +82,10 @@ class Network:
     bandwidth_hz: float
     csi_error: float
     csi_error_form: str
+    radio: Radio | None
+    ap_gain: Floats | None
+    ap_channels: ap_limits.ApChannels | None
+    pinned_power_w: Floats | None
     num_aps: int
     num_devices: int
     _ap_names: tuple[str, ...] | None
@@ -82,7 +96,7 @@ class Network:
         gain: ArrayLike,
         *,
         demand: ArrayLike = defaults.DEMAND,
-        max_power_w: ArrayLike = _MAX_POWER_W,
+        max_power_w: ArrayLike | None = None,
         noise_w: ArrayLike | None = None,
         allowed: ArrayLike | None = None,
         weight: ArrayLike | None = None,
@@ -94,9 +108,13 @@ class Network:
         ap_positions_m: ArrayLike | None = None,
         device_positions_m: ArrayLike | None = None,
         large_scale_gain: ArrayLike | None = None,
-        bandwidth_hz: float = defaults.BANDWIDTH_HZ,
+        bandwidth_hz: float | None = None,
         csi_error: float = 0.0,
         csi_error_form: str = defaults.CSI_ERROR_FORM,
+        radio: Radio | str | Mapping[str, Any] | None = None,
+        ap_gain: ArrayLike | None = None,
+        ap_channels: Iterable[Any] | None = None,
+        pinned_power_w: Iterable[Any] | None = None,
     ) -> None:
         matrix = validation.as_numbers("gain", gain)
         if matrix.ndim != 2:
@@ -104,9 +122,10 @@ class Network:
         links = num_aps, num_devices = matrix.shape
         check_size(num_aps, num_devices)
         devices = (num_devices,)
-        bandwidth_hz = number("bandwidth_hz", bandwidth_hz, low=1e-9, high=1e18)
-        if noise_w is None:
-            noise_w = thermal_noise_w(bandwidth_hz)
+        radio = None if radio is None else as_radio(radio)
+        usual = usual_levels(radio, bandwidth_hz)
+        max_power_w = usual.max_power_w if max_power_w is None else max_power_w
+        noise_w = usual.noise_w if noise_w is None else noise_w
         if large_scale_gain is not None:
             large_scale_gain = floats("large_scale_gain", large_scale_gain, links, hint=_LINEAR)
         if max_rate is None:
@@ -126,13 +145,22 @@ class Network:
             ap_positions_m=_positions("ap_positions_m", ap_positions_m, num_aps),
             device_positions_m=_positions("device_positions_m", device_positions_m, num_devices),
             large_scale_gain=large_scale_gain,
-            bandwidth_hz=bandwidth_hz,
+            bandwidth_hz=usual.bandwidth_hz,
             csi_error=number("csi_error", csi_error, high=1),
             csi_error_form=validation.choice(
                 "csi_error_form", csi_error_form, defaults.CSI_ERROR_FORMS
             ),
             _ap_names=_names("ap_names", ap_names, num_aps),
             _device_names=_names("device_names", device_names, num_devices),
+        )
+        aps = self.ap_names
+        vars(self).update(
+            radio=radio,
+            ap_gain=None if ap_gain is None else _ap_gain(ap_gain, num_aps),
+            ap_channels=ap_limits.checked_ap_channels(ap_channels, radio, aps),
+            pinned_power_w=ap_limits.checked_pinned_power_w(
+                pinned_power_w, radio, aps, self.max_power_w
+            ),
         )
 
     @cached_property
@@ -156,6 +184,7 @@ class Network:
         raise AttributeError("a Network cannot be changed")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(dict.fromkeys(RADIO_ARGUMENTS))  # An earlier release's pickle lacks them.
         vars(self).update(
             {key: frozen(x) if isinstance(x, np.ndarray) else x for key, x in state.items()}
         )
@@ -172,14 +201,28 @@ class Network:
             facts["Demand"] = f"{_span(self.demand)} bit/s/Hz"
         if self.num_aps:
             facts["Budget"] = f"{_span(self.max_power_w)} W"
+        if self.radio is not None:
+            facts["Radio"] = count(len(self.radio.channels), "channel")
         if self.required.any():
             facts["Priority"] = f"{np.count_nonzero(self.required):,} required"
         return facts
 
 
-def thermal_noise_w(bandwidth_hz: float) -> float:
-    """Thermal noise over a bandwidth."""
-    return float(units.dbm_to_w(defaults.NOISE_DBM_PER_HZ)) * bandwidth_hz
+class Levels(NamedTuple):
+    """What a network has where it states nothing."""
+
+    bandwidth_hz: float
+    noise_w: float
+    max_power_w: float
+
+
+def usual_levels(radio: Radio | None, bandwidth_hz: object = None) -> Levels:
+    """The radio's defaults, or else the paper's. The noise follows a stated bandwidth."""
+    radio = radio or _PAPERS_RADIO
+    stated = radio.bandwidth_hz if bandwidth_hz is None else bandwidth_hz
+    width_hz = number("bandwidth_hz", stated, low=1e-9, high=1e18)
+    density = float(units.dbm_to_w(defaults.NOISE_DBM_PER_HZ + radio.noise_figure_db))
+    return Levels(width_hz, density * width_hz, float(units.dbm_to_w(radio.max_power_dbm)))
 
 
 def check_size(num_aps: int, num_devices: int) -> None:
@@ -208,7 +251,8 @@ def check_network(network: object) -> None:
 
 def arguments(network: Network) -> dict[str, Any]:
     """The keywords that build `network` again. Names that were never given are None."""
-    given = {name: getattr(network, name) for name in (*_PER_LINK, *_PER_DEVICE, *_OTHERS)}
+    names = (*_PER_LINK, *_PER_DEVICE, *_OTHERS, *RADIO_ARGUMENTS)
+    given = {name: getattr(network, name) for name in names}
     return given | {"ap_names": network._ap_names, "device_names": network._device_names}
 
 
@@ -231,6 +275,14 @@ def _span(values: Floats) -> str:
 
 def _names(name: str, value: Iterable[str] | None, size: int) -> tuple[str, ...] | None:
     return None if value is None else validation.names(name, value, size)
+
+
+def _ap_gain(value: ArrayLike, num_aps: int) -> Floats:
+    matrix = validation.as_numbers("ap_gain", value).astype(np.float64)
+    if matrix.shape != (num_aps, num_aps):
+        raise InputError(f"ap_gain has shape {matrix.shape}; give ({num_aps}, {num_aps})")
+    np.fill_diagonal(matrix, 0.0)
+    return floats("ap_gain", matrix, matrix.shape, hint=_LINEAR)
 
 
 def _positions(name: str, value: ArrayLike | None, size: int) -> Floats | None:

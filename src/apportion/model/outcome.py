@@ -37,7 +37,12 @@ class Decision(NamedTuple):
 
 
 def better(
-    network: Network, objective: str, rates: RateEquations, first: Outcome, second: Outcome
+    network: Network,
+    objective: str,
+    rates: RateEquations,
+    first: Outcome,
+    second: Outcome,
+    headroom: Callable[[Network, Allocation, Bools], float] | None = None,
 ) -> Outcome:
     """The better allocation of the two, with the first's bounds. The first wins a tie."""
 
@@ -46,6 +51,8 @@ def better(
         if objective == "throughput":
             return (rate.sum(),)
         weight = float(f"{network.weight[served].sum():.11e}")  # Equal but for rounding is equal.
+        if objective == "served-then-headroom" and headroom is not None:
+            return weight, served.sum(), headroom(network, outcome.allocation, served)
         return weight, served.sum() if objective == "served" else rate.sum()
 
     stop_reason = (first if second.stop_reason == "completed" else second).stop_reason

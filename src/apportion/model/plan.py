@@ -4,13 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import cast
 
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.summaries import html_table
-from apportion.model.allocation import Allocation, sum_by_ap
+from apportion.model.allocation import Allocation, Turns, sum_by_ap
 
 # Total weights that differ by less than this share are equal but for rounding.
 WEIGHT_TOLERANCE = 1e-12
+
+
+class _ApPower:
+    """A field that is a decision under a radio, and otherwise follows from the devices' powers."""
+
+    def __get__(self, plan: Plan | None, owner: type) -> Floats:
+        if plan is None:
+            return cast(Floats, None)  # The field's default.
+        if plan.airtime is None:
+            return sum_by_ap(len(plan.ap_names), plan.ap, plan.power_w)
+        return cast(Floats, vars(plan)["_ap_power_w"])
+
+    def __set__(self, plan: Plan, power_w: Floats | None) -> None:
+        vars(plan)["_ap_power_w"] = power_w
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,6 +43,12 @@ class Plan:
         method, objective: what was asked for.
         history: (number served, throughput) after each iteration, for methods that iterate.
         details: counts that the method reports, such as "nodes" or "handovers".
+        ap_power_w: (aps,) each AP's total power. Under a radio, what it sends at while it sends.
+
+    Under a radio, `power_w` is a mean over time, and these are not None:
+        ap_channel: (aps,) channel labels.
+        airtime: (devices,) the share of its AP's time that each device gets.
+        headroom: the factor by which all served demands could grow together; infinite for none.
     """
 
     ap: Ints
@@ -48,11 +69,10 @@ class Plan:
     device_names: tuple[str, ...]
     history: tuple[tuple[int, float], ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)
-
-    @property
-    def ap_power_w(self) -> Floats:
-        """(aps,) the total power of each AP."""
-        return sum_by_ap(len(self.ap_names), self.ap, self.power_w)
+    ap_power_w: _ApPower = _ApPower()
+    ap_channel: Ints | None = None
+    airtime: Floats | None = None
+    headroom: float | None = None
 
     def __repr__(self) -> str:
         return (
@@ -68,6 +88,8 @@ class Plan:
             "Throughput": f"{self.throughput:.4g} bit/s/Hz",
             "Power": f"{self.power_w.sum():.3g} W",
         }
+        if self.headroom is not None:
+            facts["Headroom"] = f"{self.headroom:.3g} times the served demands"
         return html_table(f"Plan by {self.method}", facts)
 
 
@@ -81,4 +103,7 @@ class Interrupted(KeyboardInterrupt):
 
 def allocation_of(plan: Plan) -> Allocation:
     """The decisions in a plan."""
-    return Allocation(plan.ap, plan.power_w)
+    if plan.airtime is None:
+        return Allocation(plan.ap, plan.power_w)
+    turns = Turns(plan.airtime, cast(Ints, plan.ap_channel), plan.ap_power_w)
+    return Allocation(plan.ap, plan.power_w, turns)

@@ -7,6 +7,7 @@ import numpy as np
 
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.clock import Clock
+from apportion.base.errors import InputError
 from apportion.model.allocation import Allocation
 from apportion.model.explanation import Explanation
 from apportion.model.network import Network
@@ -16,7 +17,16 @@ from apportion.model.request import Request
 
 
 class RadioModel(ABC):
-    """How APs share the air. A model holds no state, and imports Numba only when it must."""
+    """How APs share the air. A model holds no state, and imports Numba only when it must.
+
+    Attributes:
+        refusal: ends the sentence "this method has no meaning ...".
+        methods, objectives: what `solve` takes. The first of each is the default.
+    """
+
+    refusal: str
+    methods: tuple[str, ...]
+    objectives: tuple[str, ...]
 
     # Judging. No solver searches with this code.
 
@@ -36,6 +46,14 @@ class RadioModel(ABC):
     def ap_load(self, network: Network, plan: Plan) -> Floats:
         """(aps,) the share of each AP that the demands of its served devices take."""
 
+    def headroom(self, network: Network, allocation: Allocation, served: Bools) -> float | None:
+        """The factor by which all served demands could grow, if the model has such a figure."""
+        return None
+
+    def assumptions(self, network: Network) -> list[str]:
+        """What the model takes for granted where the network is silent, for its users to be told."""
+        return []
+
     # Solving.
 
     @abstractmethod
@@ -49,17 +67,16 @@ class RadioModel(ABC):
     def serve_everyone(self, network: Network, request: Request) -> Decision:
         """Decide whether all devices can be served at once."""
 
-    @abstractmethod
+    # A model may leave the rest out. Its users are then told so in a line.
+
     def salvage(self, network: Network, allocation: Allocation) -> Allocation:
         """The valid part of an allocation that was made for an earlier state. Needs no solver."""
+        raise not_under_a_radio("the controller")
 
-    # Questions about a valid plan.
-
-    @abstractmethod
     def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
         """Why each of these unserved devices is left out."""
+        raise not_under_a_radio("explain")
 
-    @abstractmethod
     def count_misses(
         self,
         network: Network,
@@ -70,3 +87,18 @@ class RadioModel(ABC):
         clock: Clock,
     ) -> Floats:
         """(devices,) in how many draws of the channel each served device misses its demand."""
+        raise not_under_a_radio("stress")
+
+
+def refuse_radio(network: Network, tool: str) -> None:
+    """Stop a tool that works only in the paper's model."""
+    if network.radio is not None:
+        raise not_under_a_radio(tool)
+
+
+def not_under_a_radio(tool: str) -> InputError:
+    """The one line for a tool that works only in the paper's model."""
+    return InputError(
+        f"{tool} works only in the paper's one-channel model, and this network has a radio; "
+        "use solve, check, verify or compare"
+    )

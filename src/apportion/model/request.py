@@ -9,6 +9,7 @@ from apportion.base.clock import Clock, Progress
 from apportion.base.errors import InputError
 from apportion.model import defaults
 from apportion.model.matching import Start
+from apportion.model.network import Network
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,16 @@ class Request:
             if name not in known:
                 remedy = f"it takes {', '.join(known)}" if known else "it takes none"
                 raise InputError(f"method {self.method!r} has no option {name!r}; {remedy}")
+
+    def unheeded_by_baselines(self, network: Network, has_priorities: bool = False) -> str | None:
+        """What a method with no start, and perhaps no priorities, would have to pass over."""
+        if self.start is not None:
+            return "makes its own start, and cannot honour start or stable"
+        if not has_priorities and (network.weight != network.weight[:1]).any():
+            return "treats all devices alike, and cannot honour unequal weights"
+        if not has_priorities and (network.required & (network.demand > 0)).any():
+            return "treats all devices alike, and cannot honour required devices"
+        return None
 
 
 def start_clock(time_limit: float | None, progress: Progress | None) -> Clock:

@@ -22,7 +22,12 @@ def serve_required(network: Network, request: Request, decide: Decider) -> Alloc
     decision = serve_some(network, request, required, decide)
     if decision.allocation is not None:
         return decision.allocation
-    devices = decision.devices or tuple(required.tolist())
+    raise required_conflict(network, decision)
+
+
+def required_conflict(network: Network, decision: Decision) -> RequiredConflict:
+    """The error for a decision that found no way to serve the required devices."""
+    devices = decision.devices or tuple(np.flatnonzero(network.required).tolist())
     names = listing([network.device_names[n] for n in devices])
     if not decision.proven:
         message = (
@@ -39,7 +44,7 @@ def serve_required(network: Network, request: Request, decide: Decider) -> Alloc
             f"required devices {names} cannot all be served together (proven); "
             "lower their demands, or require fewer of them"
         )
-    raise RequiredConflict(message, devices, decision.proven)
+    return RequiredConflict(message, devices, decision.proven)
 
 
 def serve_some(network: Network, request: Request, devices: Ints, decide: Decider) -> Decision:

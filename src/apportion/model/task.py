@@ -91,12 +91,20 @@ class Task:
         """
         if not self.request.stable or self.start is None:
             return self.value[device]
-        lightest = self.weight[~self._weightless].min(initial=self._unit) / self._unit
         count = int(np.count_nonzero(self.start >= 0)) + 1
         was = self.start[device]
         bonus = (was == ap) + (was >= 0) / count
-        values: Floats = self.value[device] + bonus * lightest / (2 * count + 2)
+        values: Floats = self.value[device] + bonus * self._lightest / (2 * count + 2)
         return values
+
+    @property
+    def stay_bonus(self) -> float:
+        """About what `link_values` gives a device for staying on its AP."""
+        return self._lightest / (2 * self.network.num_devices + 4)
+
+    @property
+    def _lightest(self) -> float:
+        return float(self.weight[~self._weightless].min(initial=self._unit)) / self._unit
 
     @cached_property
     def _weightless(self) -> Bools:

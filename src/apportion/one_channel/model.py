@@ -26,6 +26,10 @@ from apportion.one_channel.equations.links import link_cost, target_sinr
 class OneChannel(RadioModel):
     """Equations (5) to (7) of the paper."""
 
+    refusal = "in the paper's model; it needs a radio (--radio)"
+    methods = defaults.METHODS
+    objectives = defaults.OBJECTIVES
+
     def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
         return rates.rates_of(network, allocation)
 

@@ -9,6 +9,7 @@ from apportion.base.arrays import Floats, frozen
 from apportion.base.clock import Clock, Progress
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Plan
+from apportion.model.radio_model import refuse_radio
 from apportion.planning.inputs import check_plan, checked_shadowing_db
 from apportion.planning.settings import DRAWS, MOST_DRAWS
 from apportion.radio_models import model_of
@@ -91,6 +92,7 @@ def stress(
         InputError: the plan is not valid for this network, or nothing varies.
     """
     check_network(network)
+    refuse_radio(network, "stress")
     shadowing_db = checked_shadowing_db(network, shadowing_db)
     draws = validation.whole_number("draws", draws, low=1, high=MOST_DRAWS)
     rng = np.random.default_rng(validation.whole_number("seed", seed))

@@ -12,6 +12,7 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan, allocation_of
+from apportion.model.radio_model import refuse_radio
 from apportion.model.request import start_clock
 from apportion.planning.inputs import time_share, whole_or_nothing
 from apportion.planning.settings import MAX_POINTS
@@ -44,6 +45,7 @@ def tradeoff(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_network(network)
+    refuse_radio(network, "tradeoff")
     max_points = validation.whole_number("max_points", max_points, low=2)
     clock = start_clock(time_limit, progress)
     counted = network.replace(weight=None)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from apportion.base import clock
 from apportion.base.errors import InputError
-from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.plan import Interrupted, Plan
+from apportion.radio_models import model_of
 from apportion.solving import solve
 from apportion.study.warming import warm_up
 
@@ -28,20 +28,21 @@ class Refusal(NamedTuple):
 
 def compare(
     network: Network,
-    methods: Sequence[str] = defaults.METHODS,
+    methods: Sequence[str] | None = None,
     *,
     time_limit: float | None = None,
     seed: int = 0,
     progress: clock.Progress | None = None,
 ) -> Iterator[Result | Refusal]:
-    """Solve with each method in turn, giving each `time_limit` seconds.
+    """Solve with each method, or all of the radio model's, giving each `time_limit` seconds.
 
     After Ctrl-C, the interrupted method's best plan is yielded before the interrupt goes on.
     """
-    for method in methods:
+    for method in model_of(network).methods if methods is None else methods:
         report = _labelled(method, progress)
         report("starting")
-        warm_up(method)  # Imports and first calls are no part of a method's time.
+        # Imports and first calls are no part of a method's time.
+        warm_up(method, has_radio=network.radio is not None)
         started = clock.now()
         try:
             plan = solve(network, method=method, time_limit=time_limit, seed=seed, progress=report)

@@ -15,17 +15,24 @@ _ENGINE_CASES = ((3, 12, 0.5), (5, 25, 0.5), (3, 300, 0.02), (24, 60, 0.5))
 _PAPER_CASES = ((3, 8, 0.5),)
 
 
-def warm_up(method: str = defaults.METHOD, objective: str = defaults.OBJECTIVE) -> None:
+def warm_up(
+    method: str = defaults.METHOD, objective: str = defaults.OBJECTIVE, has_radio: bool = False
+) -> None:
     """Make ready every kernel that `solve` may need for this method and objective."""
-    for rehearse in rehearsals(method, objective):
-        rehearse()
+    if has_radio:
+        _rehearse_radio(method)
+    else:
+        for rehearse in rehearsals(method, objective):
+            rehearse()
 
 
 def rehearsals(method: str, objective: str) -> list[Callable[[], None]]:
-    """`warm_up` in steps, for a caller that may want to stop between them."""
+    """`warm_up` without a radio, in steps, for a caller that may want to stop between them."""
     if method in defaults.ENGINE_METHODS:  # They share their kernels, and "exact" may take long.
         return [partial(_rehearse, "auto", objective, *case) for case in _ENGINE_CASES]
-    return [partial(_rehearse, method, defaults.OBJECTIVE, *case) for case in _PAPER_CASES]
+    if method in defaults.PAPER_METHODS:
+        return [partial(_rehearse, method, defaults.OBJECTIVE, *case) for case in _PAPER_CASES]
+    return []
 
 
 @cache
@@ -33,3 +40,11 @@ def _rehearse(method: str, objective: str, num_aps: int, num_devices: int, deman
     options = {"effort": 0.1, "threads": 1} if method in defaults.ENGINE_METHODS else {}
     network = generate(num_aps, num_devices, seed=0, demand=demand)
     solve(network, method=method, objective=objective, options=options)
+
+
+@cache
+def _rehearse_radio(method: str) -> None:
+    """All radios and objectives share their kernels. This network needs a proof."""
+    if method in defaults.RADIO_METHODS:
+        network = generate(3, 12, seed=0, demand=1.0, radio="lte", bandwidth_hz=180e3)
+        solve(network, method="auto" if method in defaults.ENGINE_METHODS else method)

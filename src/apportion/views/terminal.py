@@ -1,5 +1,7 @@
 """Summaries for a terminal. Each fits 80 columns by 24 lines, at any size of network."""
 
+import math
+
 import numpy as np
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
@@ -11,9 +13,11 @@ from apportion.base.arrays import Floats, Ints
 from apportion.base.text import count, listing, printable
 from apportion.model.network import Network
 from apportion.model.plan import Plan
+from apportion.radio_models import model_of
 from apportion.solving import Check
 
 _MOST_AP_ROWS = 8
+_MOST_TUNED_ROWS = 12  # Under a radio the rows are the settings, which matter more.
 _NAME_WIDTH = 24
 _STOPS = {
     "time-limit": "stopped at the time limit",
@@ -27,7 +31,9 @@ _STOPS = {
 def plan_summary(network: Network, plan: Plan) -> RenderableType:
     """What a plan achieves, how far from the best it can be, and what each AP does."""
     facts = labelled(_facts(network, plan))
-    return Group(facts, Text(), _ap_table(network, plan)) if network.num_aps else facts
+    if not network.num_aps:
+        return facts
+    return Group(facts, Text(), _ap_table(network, plan))
 
 
 def network_summary(network: Network) -> RenderableType:
@@ -36,6 +42,7 @@ def network_summary(network: Network) -> RenderableType:
     return labelled(
         {
             "Network": f"{count(network.num_aps, 'AP')}, {count(network.num_devices, 'device')}",
+            "Radio": _radio(network),
             "Demand": _span(network.demand, "bit/s/Hz"),
             "Budget": _span(units.w_to_dbm(network.max_power_w), "dBm"),
             "Noise": _span(units.w_to_dbm(network.noise_w), "dBm"),
@@ -91,10 +98,12 @@ def _facts(network: Network, plan: Plan) -> dict[str, str]:
         "Bound": _bound(plan),
         "Weight": _weight(network, plan),
         "Throughput": f"{plan.throughput:,.2f} bit/s/Hz, or "
-        f"{_bit_rate(plan.throughput * network.bandwidth_hz)}",
+        f"{_with_prefix(plan.throughput * network.bandwidth_hz, 'bit/s')}",
+        "Headroom": _headroom(plan),
         "Search": f"{printable(plan.method)}, {printable(plan.objective)}: {stop}",
         "Changes": _changes(plan),
         "Outage": _outage(plan),
+        "Assumed": "; ".join(model_of(network).assumptions(network)),
         "Unserved": _names_within(unserved, 66) if unserved else "",
     }
 
@@ -111,6 +120,23 @@ def _weight(network: Network, plan: Plan) -> str:
         return ""
     proof = "proven best" if plan.status == "optimal" else f"bound {plan.weight_bound:,.8g}"
     return f"{plan.served_weight:,.8g} of {network.weight.sum():,.8g} ({proof})"
+
+
+def _radio(network: Network) -> str:
+    if (radio := network.radio) is None:
+        return ""
+    channels = listing([str(channel) for channel in radio.channels], 12)
+    steering = "" if radio.steering else ", no steering"
+    return f"{_with_prefix(network.bandwidth_hz, 'Hz', 'g')} on channel{'s' * (len(radio.channels) > 1)} {channels}{steering}"
+
+
+def _headroom(plan: Plan) -> str:
+    if plan.headroom is None or plan.headroom == math.inf:
+        return ""
+    percent = math.floor(100 * (plan.headroom - 1) + 1e-6)
+    if percent < 1:
+        return "none: the busiest AP is full"
+    return f"all served demands could grow by {percent:,}%"
 
 
 def _changes(plan: Plan) -> str:
@@ -132,40 +158,67 @@ def _names_within(names: list[str], width: int) -> str:
     return next((line for line in lines if cell_len(line) <= width), count(len(names), "device"))
 
 
-def _bit_rate(bit_per_s: float) -> str:
+def _with_prefix(value: float, unit: str, form: str = ",.2f") -> str:
     scales = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
-    scale, prefix = next((pair for pair in scales if bit_per_s >= pair[0]), (1.0, ""))
-    return f"{bit_per_s / scale:,.2f} {prefix}bit/s"
+    scale, prefix = next((pair for pair in scales if value >= pair[0]), (1.0, ""))
+    return f"{value / scale:{form}} {prefix}{unit}"
 
 
 def _ap_table(network: Network, plan: Plan) -> Table:
     """A row for each AP; where there are many, for the busiest, and one for all the rest."""
-    table = Table(
-        Column("AP", max_width=_NAME_WIDTH, no_wrap=True),
-        *(Column(title, justify="right") for title in ("Served", "bit/s/Hz", "Power", "Of budget")),
-        box=None,
-        pad_edge=False,
-    )
     bins = network.num_aps + 1
     served = np.bincount(plan.ap[plan.served] + 1, minlength=bins)[1:]
     throughput = np.bincount(plan.ap + 1, plan.rate, bins)[1:]
-    power_w = plan.ap_power_w
-    for name, aps in _rows(network, served):
-        sent_w, budget_w = float(power_w[aps].sum()), float(network.max_power_w[aps].sum())
-        table.add_row(
-            Text(printable(name)),
-            f"{served[aps].sum():,}",
-            f"{throughput[aps].sum():,.2f}",
-            f"{units.w_to_dbm(sent_w):.1f} dBm" if sent_w else "off",
-            _share(sent_w / budget_w) if sent_w else "",
-        )
+    rows = _rows(network, served)
+    groups = [aps for _, aps in rows]
+    columns = {
+        "Served": [f"{served[aps].sum():,}" for aps in groups],
+        "bit/s/Hz": [f"{throughput[aps].sum():,.2f}" for aps in groups],
+        **(_powers if network.radio is None else _settings)(network, plan, groups),
+    }
+    table = Table(
+        Column("AP", max_width=_NAME_WIDTH, no_wrap=True),
+        *(Column(title, justify="right") for title in columns),
+        box=None,
+        pad_edge=False,
+    )
+    for (name, _), *cells in zip(rows, *columns.values(), strict=True):
+        table.add_row(Text(printable(name)), *cells)
     return table
 
 
+def _powers(network: Network, plan: Plan, groups: list[Ints]) -> dict[str, list[str]]:
+    sent_w = [float(plan.ap_power_w[aps].sum()) for aps in groups]
+    return {
+        "Power": [_dbm(power_w) for power_w in sent_w],
+        "Of budget": [
+            _share(power_w / network.max_power_w[aps].sum()) if power_w else ""
+            for power_w, aps in zip(sent_w, groups, strict=True)
+        ],
+    }
+
+
+def _settings(network: Network, plan: Plan, groups: list[Ints]) -> dict[str, list[str]]:
+    """What to set on each AP, and how much of the airtime that it may use the demands take."""
+    assert plan.ap_channel is not None
+    load, power_w = model_of(network).ap_load(network, plan), plan.ap_power_w
+    one = [int(aps[0]) if len(aps) == 1 else None for aps in groups]
+    return {
+        "Channel": [str(plan.ap_channel[k]) if k is not None and power_w[k] else "" for k in one],
+        "Power": ["" if k is None else _dbm(power_w[k]) for k in one],
+        "Load": [f"{load[k]:.0%}" if k is not None and power_w[k] else "" for k in one],
+    }
+
+
+def _dbm(power_w: float) -> str:
+    return f"{units.w_to_dbm(power_w):.1f} dBm" if power_w else "off"
+
+
 def _rows(network: Network, served: Ints) -> list[tuple[str, Ints]]:
-    if network.num_aps <= _MOST_AP_ROWS:
+    most = _MOST_AP_ROWS if network.radio is None else _MOST_TUNED_ROWS
+    if network.num_aps <= most:
         return [(name, np.array([k])) for k, name in enumerate(network.ap_names)]
-    busiest, rest = np.split(np.argsort(-served, kind="stable"), [_MOST_AP_ROWS - 1])
+    busiest, rest = np.split(np.argsort(-served, kind="stable"), [most - 1])
     rows = [(network.ap_names[k], np.array([k])) for k in busiest]
     return [*rows, (f"{len(rest):,} others, in all", rest)]
 

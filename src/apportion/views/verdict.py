@@ -42,6 +42,9 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
         return
     if (differ := np.flatnonzero(~np.isclose(plan.demand, network.demand, 1e-12, 0))).size:
         yield _other_demand(network, plan, int(differ[0]))
+    if (plan.airtime is None) != (network.radio is None):
+        made = "without" if plan.airtime is None else "with"
+        yield f"The plan was made {made} --radio."
     try:
         allocation = allocation_of(plan).checked(network)
     except InputError:
@@ -55,8 +58,8 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
     if np.count_nonzero(~np.isclose(rate, plan.rate, 1e-9, 0)) > np.count_nonzero(plan.rate) / 2:
         yield (
             "Most rates differ, as they do with other gains or noise. Compare --values, "
-            "--noise-dbm, --bandwidth-hz, --max-power-dbm, --survey-power-dbm, --csi-error "
-            "and --max-rate."
+            "--noise-dbm, --bandwidth-hz, --max-power-dbm, --survey-power-dbm, --csi-error, "
+            "--radio and --max-rate."
         )
     elif not differ.size and network.margin_db.any() and (plan.served & ~served).any():
         yield "The network asks for a margin. Was the plan made with a lower --margin-db?"

@@ -6,10 +6,11 @@ import numpy as np
 
 from apportion.base.arrays import Floats, Ints
 from apportion.model.allocation import Allocation
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.one_channel.engine.linalg.scaling import PADDING
-from apportion.one_channel.equations.links import link_cost, link_terms, target_sinr
+from apportion.one_channel.equations.links import link_cost, target_sinr
 
 
 class Assignment(NamedTuple):

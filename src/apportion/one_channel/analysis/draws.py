@@ -17,9 +17,9 @@ import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.one_channel.analysis.assignment import Assignment
-from apportion.one_channel.equations.links import link_terms
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ import numpy as np
 from apportion.base import units
 from apportion.base.arrays import Floats
 from apportion.model.allocation import sum_by_ap
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.one_channel.analysis.assignment import served_assignment
@@ -21,7 +22,7 @@ from apportion.one_channel.analysis.reach import all_lone_shares
 from apportion.one_channel.engine.linalg.least_power import padded_choice
 from apportion.one_channel.engine.linalg.scaling import CLAIM_PADDING
 from apportion.one_channel.engine.linalg.totals import TOTAL, responses
-from apportion.one_channel.equations.links import link_cost, link_terms, target_sinr
+from apportion.one_channel.equations.links import link_cost, target_sinr
 
 
 class Offers(NamedTuple):

@@ -1,17 +1,17 @@
 """The engine's entry: one run of its stages, or the better of two where runs differ much."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from apportion.base.clock import Clock
 from apportion.model.allocation import Allocation
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome, better
 from apportion.model.request import Request
 from apportion.model.required import serve_required
+from apportion.model.two_runs import better_of_two
 from apportion.one_channel.engine.feasibility import serve_everyone
 from apportion.one_channel.engine.search.regions import REGIONS
 from apportion.one_channel.engine.stages import run_stages
@@ -51,13 +51,18 @@ def _search(network: Network, request: Request, given: Allocation | None) -> Out
     task = OneChannelTask(network, request)
     if given is None and task.required.any():
         given = serve_required(network, request, serve_everyone)
-    return _better_of_two(task, given) if _is_rugged(task) else run_stages(task, given)
+    if not _is_rugged(task):
+        return run_stages(task, given)
+    choose = partial(better, network, request.objective, rates_of)
+    return better_of_two(task, partial(run_stages, given=given), choose)
 
 
 def _rival_start(network: Network, request: Request, outcome: Outcome) -> Allocation | None:
     """The start, if it still holds. The search takes only its APs, so its powers may be better."""
     start = request.start
     if start is None or not start.same_names or request.objective == "served":
+        return None
+    if start.allocation.turns is not None:
         return None
     allocation = start.allocation.checked(network)
     if "serve_at_least" in request.options or broken_rules(network, allocation):
@@ -81,33 +86,6 @@ def _is_rugged(task: OneChannelTask) -> bool:
         and request.start is None
         and task.at_least is None
     )
-
-
-def _better_of_two(task: OneChannelTask, given: Allocation | None) -> Outcome:
-    """Both runs always happen, side by side if there is a second thread, so plans agree."""
-    network, request = task.network, task.request
-    clock = Clock(request.clock.remaining / (1 if task.threads > 1 else 2))
-    other = task.with_request(seed=request.seed + 2**64, clock=clock)
-    if task.threads == 1:
-        task = task.with_request(clock=request.clock.part(0.5))
-
-    def run_other() -> Outcome:
-        clock.restart()
-        return run_stages(other, given)
-
-    with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(run_other) if task.threads > 1 else None
-        try:
-            first = run_stages(task, given)
-            try:
-                if first.stop_reason != "interrupted":
-                    second = (future or pool.submit(run_other)).result()
-                    return better(network, request.objective, rates_of, first, second)
-            except KeyboardInterrupt:
-                return replace(first, stop_reason="interrupted")
-            return first
-        finally:
-            clock.halt()
 
 
 def _most_capped_throughput(network: Network, request: Request) -> Outcome:

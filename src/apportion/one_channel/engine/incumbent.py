@@ -48,7 +48,7 @@ class Incumbent:
     @property
     def was_hurried(self) -> bool:
         """Whether the time limit has shortened the search."""
-        return self._search is not None and self._search.hurried
+        return self._search is not None and self._search.pacer.hurried
 
     @property
     def is_searchable(self) -> bool:

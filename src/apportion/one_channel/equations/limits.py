@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.base.arrays import Floats, Ints, blocks
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
-from apportion.one_channel.equations.links import link_cost, link_terms, target_sinr
+from apportion.one_channel.equations.links import link_cost, target_sinr
 
 # A bound must also hold for plans that meet a demand only thanks to rounding.
 ROUNDING = 1e-13

@@ -7,8 +7,9 @@ import numpy as np
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints, frozen
 from apportion.compiled.jit import kernel, step, vector_step
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
-from apportion.one_channel.equations.links import link_terms, target_sinr
+from apportion.one_channel.equations.links import target_sinr
 
 
 class Channel(NamedTuple):

@@ -39,13 +39,8 @@ def _unsupported(network: Network, request: Request) -> str | None:
     if request.objective not in (defaults.OBJECTIVE, "served" if counts_only else None):
         problem = "(10)" if counts_only else "(12)"
         return f"solves problem {problem}, and cannot honour objective {request.objective!r}"
-    if request.start is not None:
-        return "makes its own start, and cannot honour start or stable"
-    if request.method != "brute-force":
-        if (network.weight != network.weight[:1]).any():
-            return "treats all devices alike, and cannot honour unequal weights"
-        if (network.required & (network.demand > 0)).any():
-            return "treats all devices alike, and cannot honour required devices"
+    if cause := request.unheeded_by_baselines(network, request.method == "brute-force"):
+        return cause
     if request.method.startswith("dif-pa") and np.isfinite(network.max_rate).any():
         return "approximates a rate with no top, and cannot honour max_rate"
     return None

@@ -14,6 +14,7 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Interrupted, Plan
+from apportion.model.radio_model import refuse_radio
 from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import spread
 from apportion.planning.inputs import checked_shadowing_db
@@ -27,7 +28,7 @@ def solve_for_outage(
     *,
     shadowing_db: float | None = None,
     method: str = defaults.METHOD,
-    objective: str = defaults.OBJECTIVE,
+    objective: str | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     start: Plan | None = None,
@@ -44,6 +45,8 @@ def solve_for_outage(
     objective "throughput" and `stable`, which are refused.
     """
     check_network(network)
+    refuse_radio(network, "planning for an outage")
+    objective = defaults.OBJECTIVE if objective is None else objective
     outage = _checked_outage(outage)
     shadowing_db = checked_shadowing_db(network, shadowing_db)
     validation.choice("with an outage, method", method, defaults.ENGINE_METHODS)

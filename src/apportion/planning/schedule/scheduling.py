@@ -12,6 +12,7 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan
+from apportion.model.radio_model import refuse_radio
 from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import Powered, powered, spread
 from apportion.planning.inputs import time_share, whole_or_nothing
@@ -69,6 +70,7 @@ def schedule(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_network(network)
+    refuse_radio(network, "schedule")
     clock = start_clock(time_limit, progress)
     clock.report("filling one slot")
     with whole_or_nothing():

@@ -79,7 +79,7 @@ def warm_up(methods: Sequence[Method]) -> None:
     """Compile or load our methods, so that no draw's time includes it."""
     for method in methods:
         if isinstance(method.method, str):
-            warming.warm_up(method.method, method.objective)
+            warming.warm_up(method.method, method.objective, method.has_radio)
 
 
 def pack(methods: Sequence[Method]) -> bytes:

@@ -4,11 +4,13 @@ import difflib
 import numbers
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from apportion.base.errors import InputError
+from apportion.model.radio import Radio
 
 
 @contextmanager
@@ -47,6 +49,8 @@ def plain(value: object) -> Any:
     """`value` in the types that JSON holds, so that it can be stored and compared."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Radio):
+        value = asdict(value)
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, numbers.Real):

@@ -32,6 +32,7 @@ class Method:
     objective: str = defaults.OBJECTIVE
     time_limit: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    has_radio: bool = False  # Whether all the campaign's networks have one.
 
     def run(self, network: Network, seed: int) -> Plan:
         """Plan one network on one thread."""
@@ -51,10 +52,14 @@ class Method:
 
     def document(self) -> dict[str, Any]:
         """What is stored of this method. A function stands as a fingerprint of its code."""
+        stored = {
+            key: getattr(self, key)
+            for key in ("name", "method", "objective", "time_limit", "options")
+        }
         if isinstance(self.method, str):
-            return dict(vars(self))
+            return stored
         digest = hashlib.sha256(_essence(self.method).encode()).hexdigest()
-        return vars(self) | {"method": f"function {digest[:16]}"}
+        return stored | {"method": f"function {digest[:16]}"}
 
     def _judge(self, network: Network, answer: object) -> Plan:
         """Trust only the APs and powers, and refuse a `Plan` that claims more than they give."""
@@ -74,23 +79,22 @@ class Method:
         return plan
 
 
-def parse_method(entry: object, time_limit: float | None) -> Method:
+def parse_method(entry: object, time_limit: float | None, has_radio: bool = False) -> Method:
     """A method from its entry in a spec: a name, a function, or a table that holds either."""
     given = keys.table(entry, _KEYS) if isinstance(entry, Mapping) else {"method": entry}
     if "method" not in given:
         raise InputError('the table names no method; add method = "auto", for one')
     what = given["method"]
     if not callable(what):
-        what = validation.choice("method", what, defaults.METHODS)
+        what = validation.choice("method", what, defaults.ALL_METHODS)
     name = given.get("name", what if isinstance(what, str) else _function_name(what))
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise InputError(f"name is {name!r}; give a few printable characters")
     with keys.within("options"):
         options = keys.plain(keys.table(given.get("options", {})))
-    objective = given.get("objective", defaults.OBJECTIVE)
-    method = Method(
-        name, what, validation.choice("objective", objective, defaults.OBJECTIVES), None, options
-    )
+    objectives = defaults.RADIO_OBJECTIVES if has_radio else defaults.OBJECTIVES
+    objective = validation.choice("objective", given.get("objective", objectives[0]), objectives)
+    method = Method(name, what, objective, None, options, has_radio)
     if callable(what):
         _check_call(what, options)
     if (limit := given.get("time_limit", time_limit)) is None:

@@ -3,7 +3,6 @@
 import itertools
 import math
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,6 +13,7 @@ from typing import Any
 
 from apportion.base import validation
 from apportion.base.errors import InputError, RequiredConflict
+from apportion.formats.toml import read_toml
 from apportion.model.network import Network
 from apportion.study.campaign import keys
 from apportion.study.campaign.methods import Method, parse_method
@@ -22,8 +22,6 @@ from apportion.study.campaign.parameters import PARAMETERS, describe, draw_seed,
 FORMAT = 1
 MAX_POINTS = 10_000
 MAX_DRAWS = 1_000_000_000
-_MAX_BYTES = 10_000_000
-_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _KEYS = ("format", "draws", "seed", "methods", "time_limit", "history", "network", "cases", "sweep")
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -85,7 +83,7 @@ def load_spec(source: SpecSource, draws: int | None = None) -> Spec:
         raise InputError(f"spec is a {type(source).__name__}; give a TOML file or a dictionary")
     override = {} if draws is None else {"draws": _count("draws", draws, 1, MAX_DRAWS)}
     with keys.within("spec" if isinstance(source, Mapping) else os.fspath(source)):
-        given = source if isinstance(source, Mapping) else _read_toml(Path(source))
+        given = source if isinstance(source, Mapping) else read_toml(Path(source), "a spec")
         spec = _parse({**given, **override})
         for point in range(len(spec.grid.points)):
             _sample(spec, point)
@@ -109,22 +107,6 @@ def check_format(version: object) -> None:
         raise InputError(f"format {version} is newer than this apportion reads; upgrade apportion")
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{error.strerror}; give the path of a TOML file") from None
-    if len(raw) > _MAX_BYTES:
-        raise InputError(f"the file is over {_MAX_BYTES:,} bytes, which is too large for a spec")
-    try:
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in _UTF16_MARKS else "utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError("the file is not UTF-8 text; save it as UTF-8") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
-
-
 def _parse(given: dict[str, Any]) -> Spec:
     check_format(given.get("format", FORMAT))
     _refuse_misplaced(given, PARAMETERS, "under [network] or [sweep]")
@@ -136,10 +118,11 @@ def _parse(given: dict[str, Any]) -> Spec:
     for name, times in Counter([*network, *grid.names]).items():
         if times > 1:
             raise InputError(f"{name} is set in more than one of [network], cases and [sweep]")
+    has_radio = all((network | point).get("radio") is not None for point in grid.points)
     return Spec(
         draws=_count("draws", given["draws"], 1, MAX_DRAWS),
         seed=_count("seed", given.get("seed", 0), 0),
-        methods=_methods(given["methods"], given.get("time_limit")),
+        methods=_methods(given["methods"], given.get("time_limit"), has_radio),
         network=network,
         grid=grid,
         history=bool(validation.flags("history", given.get("history", False), ())),
@@ -187,7 +170,7 @@ def _grid(given: Mapping[str, Any]) -> Grid:
     return Grid(cases, sweep)
 
 
-def _methods(entries: object, time_limit: Any) -> tuple[Method, ...]:
+def _methods(entries: object, time_limit: Any, has_radio: bool) -> tuple[Method, ...]:
     if time_limit is not None:
         time_limit = validation.number("time_limit", time_limit)
     with keys.within("methods"):
@@ -195,7 +178,7 @@ def _methods(entries: object, time_limit: Any) -> tuple[Method, ...]:
     methods = []
     for n, entry in enumerate(listed, 1):
         with keys.within(f"method {n}"):
-            methods.append(parse_method(entry, time_limit))
+            methods.append(parse_method(entry, time_limit, has_radio))
     name, times = Counter(method.name for method in methods).most_common(1)[0]
     if times > 1:
         raise InputError(

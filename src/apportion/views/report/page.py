@@ -11,6 +11,7 @@ from apportion.base.text import printable
 from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
+from apportion.model.radio_model import refuse_radio
 from apportion.planning.explain import explain
 from apportion.views.reasons import OUTAGE_CAVEAT
 from apportion.views.report import content
@@ -26,6 +27,7 @@ def render_report(
     Raises:
         InputError: the plan is not valid for this network.
     """
+    refuse_radio(network, "the report")
     explanations = explain(network, plan, progress=progress)
     style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)

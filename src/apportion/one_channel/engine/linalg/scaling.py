@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.base.arrays import Floats, Ints
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
-from apportion.one_channel.equations.links import link_cost, link_terms
+from apportion.one_channel.equations.links import link_cost
 
 # The search pads each cost by this share, so that rounding cannot undo its plans.
 PADDING = 1e-9

@@ -19,13 +19,10 @@ class OracleParams(NamedTuple):
 
     Attributes:
         burst: gains read between looks at the clock: some milliseconds.
-        one_by_one: up to this size a conflict is tried without each of its devices, which costs its
-            size squared.
         worthwhile_cut: bisection is repeated while it leaves less than this share.
     """
 
     burst: float = 2e7
-    one_by_one: int = 200
     worthwhile_cut: float = 0.9
 
 
@@ -77,10 +74,6 @@ class FeasibilityOracle:
                 devices = smaller
                 self.judge(devices, rounds)
             devices = smaller
-            for n in devices[::-1] if len(devices) <= PARAMS.one_by_one else ():
-                self.clock.check()
-                if self.judge(devices[devices != n], rounds) == REFUTED:
-                    devices = devices[devices != n]
         except OutOfTime:
             pass
         return devices

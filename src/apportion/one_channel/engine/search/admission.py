@@ -24,8 +24,6 @@ class StrategyParams(NamedTuple):
         rounds: of pricing. Totals move by a few percent a round, and must cross decades.
         first_price: times the devices that fit on an AP: a little under the price of a full AP with
             no interference.
-        most_attempts: runs of pricing from shaken totals, on networks small enough to afford them.
-        attempt_gains: attempts times gains, which keeps them all within about a second.
         few_devices: with `stable`, up to here a full search costs little more than a repair.
         most_repairs: short searches near the start. They stop sooner once one gains only a device.
     """
@@ -35,8 +33,6 @@ class StrategyParams(NamedTuple):
     several_per_ap: int = 5
     rounds: int = 120
     first_price: float = 0.6
-    most_attempts: int = 16
-    attempt_gains: int = 320_000
     few_devices: int = 64
     most_repairs: int = 30
 
@@ -73,7 +69,6 @@ class WorkParams(NamedTuple):
     Attributes:
         final_per_device: after pricing, which leaves only the last device or two of each AP to
             find.
-        attempt_per_device: after each of several attempts: enough to rank them.
         after_pricing: the fixed part of the most for weights on a priced network.
         after_pricing_per_device: and the part that grows.
         repair_per_link: for one repair: about a quarter of a full search.
@@ -82,7 +77,6 @@ class WorkParams(NamedTuple):
     """
 
     final_per_device: float = 600.0
-    attempt_per_device: float = 200.0
     after_pricing: float = 2e6
     after_pricing_per_device: float = 400.0
     repair_per_link: float = 200.0
@@ -110,43 +104,28 @@ def admit(task: OneChannelTask, search: Search, bound: Bound) -> None:
 
 def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> None:
     per_ap = limit / max(1, int(np.count_nonzero(task.capacity.places)))
-    dense = per_ap >= STRATEGY.many_per_ap and limit >= STRATEGY.many_devices
-    work = task.effort * _work(_size(search, limit), limit)
+    work, devices = task.effort * _work(_size(search, limit), limit), search.num_devices
+    cooling = Cooling(work, goal, _temperature(per_ap), COOLING.penalty_weight)
+    full_power, price = np.ones(search.num_aps), STRATEGY.first_price * per_ap
     with ThreadPoolExecutor(max(1, task.threads - 1)) as pool:
         prices = LagrangianHeuristic(search, pool, task.threads)
-        if dense:
-            _by_prices(prices, per_ap, goal, task.effort)
-            work = min(
-                work,
-                task.effort
-                * (WORK.after_pricing + WORK.after_pricing_per_device * search.num_devices),
-            )
+        if per_ap >= STRATEGY.many_per_ap and limit >= STRATEGY.many_devices:
+            if search.best.score.value < goal:
+                start = prices.run(full_power, price, max(10, round(STRATEGY.rounds * task.effort)))
+                final_work = task.effort * WORK.final_per_device * devices
+                anneal(search, start, cooling._replace(work=final_work))
+            most = WORK.after_pricing + WORK.after_pricing_per_device * devices
+            work = min(work, task.effort * most)
         else:
-            cooling = Cooling(
-                work, goal, _temperature(per_ap), COOLING.penalty_weight, COOLING.forcing
-            )
-            anneal(search, search.best, cooling)
+            forced = cooling._replace(forcing=COOLING.forcing)
+            anneal(search, search.best, forced)
             if per_ap >= STRATEGY.several_per_ap and search.best.score.value < goal:
-                start = prices.run(
-                    np.ones(search.num_aps), STRATEGY.first_price * per_ap, STRATEGY.rounds // 2
-                )
-                anneal(
-                    search,
-                    start,
-                    cooling._replace(work=work / 4, temperature=cooling.temperature / 2),
-                )
+                start = prices.run(full_power, price, STRATEGY.rounds // 2)
+                cooler = forced._replace(work=work / 4, temperature=forced.temperature / 2)
+                anneal(search, start, cooler)
         if task.has_priorities and search.best.score.value < goal:
-            _for_priorities(
-                task,
-                prices,
-                Cooling(
-                    work / 4,
-                    goal,
-                    _temperature(per_ap),
-                    COOLING.penalty_weight,
-                    COOLING.weighted_forcing,
-                ),
-            )
+            weighted = cooling._replace(work=work / 4, forcing=COOLING.weighted_forcing)
+            _for_priorities(task, prices, weighted)
     if search.best.score.value < goal or task.has_weightless:
         search.fill_up()
 
@@ -190,35 +169,6 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
         )
         if search.best.score.value < before + 1.5:
             break
-
-
-def _by_prices(prices: LagrangianHeuristic, per_ap: float, goal: float, effort: float) -> None:
-    """Price, pack and anneal; then again from shaken totals, which have many local optima."""
-    search = prices.search
-    num_aps, num_devices = search.num_aps, search.num_devices
-    rng = np.random.default_rng(search.move.rng)
-    attempts = max(
-        1,
-        round(effort * min(STRATEGY.most_attempts, STRATEGY.attempt_gains / search.links.snr.size)),
-    )
-    final = Cooling(
-        effort * WORK.final_per_device * num_devices,
-        goal,
-        _temperature(per_ap),
-        COOLING.penalty_weight,
-    )
-    cooling = final if attempts == 1 else final._replace(work=WORK.attempt_per_device * num_devices)
-    rounds = max(10, round(STRATEGY.rounds * (effort if attempts == 1 else 0.5)))
-    total = np.ones(num_aps)
-    for _ in range(attempts):
-        if search.best.score.value >= goal:
-            return
-        anneal(search, prices.run(total, STRATEGY.first_price * per_ap, rounds), cooling)
-        total = np.maximum(search.best.total / max(search.best.total.max(), 1e-300), 1e-4)
-        shaken = rng.choice(num_aps, rng.integers(1, max(2, num_aps // 3) + 1))
-        total[shaken] *= 10 ** rng.uniform(-2.5, 2.5, len(shaken))
-    if attempts > 1:
-        anneal(search, search.best, final)
 
 
 def _size(search: Search, limit: int) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
+from apportion.compiled.bursts import Pacer
 from apportion.one_channel.engine.linalg.totals import TOTAL, received_power, responses
 from apportion.one_channel.engine.search.links import LinkTable, links_to
 from apportion.one_channel.engine.search.moves import new_move_state
@@ -28,15 +29,10 @@ class BurstParams(NamedTuple):
     Attributes:
         multiplications: in one burst: a few hundredths of a second.
         least_width: shorter inner products take about as long as one of this length.
-        time_share: a run that would overrun its time aims to end at this share of it, which leaves
-            time to check its result.
-        grace: the share of the time before which a run's pace says too little to act on.
     """
 
     multiplications: float = 6e7
     least_width: int = 100
-    time_share: float = 0.85
-    grace: float = 0.1
 
 
 PARAMS = BurstParams()
@@ -54,7 +50,7 @@ class Search:
         self.region = new_region(links, region_aps)
         self.move = new_move_state(seed)
         self.best = self.empty()
-        self.hurried = False
+        self.pacer = Pacer()
 
     def empty(self) -> Solution:
         """The solution that serves nobody."""
@@ -122,18 +118,5 @@ class Search:
         return PARAMS.multiplications / max(self.num_aps, PARAMS.least_width)
 
     def bursts(self, work: float) -> Iterator[tuple[float, float]]:
-        """Restart the count of work. Yield where each burst ends, and the share done before it.
-
-        If time runs out faster than the work, the count is pushed on to match, so that annealing
-        still cools before the limit. `hurried` then says so.
-        """
-        counts, time = self.move.counts, self.clock.remaining
-        counts.work = 0.0
-        while counts.work < work:
-            yield min(work, float(counts.work) + self.burst), float(counts.work / work)
-            self.clock.check()
-            spent = (
-                (1 - self.clock.remaining / time) / PARAMS.time_share if 0 < time < np.inf else 0.0
-            )
-            if counts.work < work and spent > max(PARAMS.grace, counts.work / work):
-                counts.work, self.hurried = spent * work, True
+        """Where each burst of this much work ends, and the share done before it."""
+        return self.pacer.bursts(self.clock, self.move.counts, work, self.burst)

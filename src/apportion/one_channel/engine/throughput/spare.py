@@ -13,11 +13,11 @@ from apportion.base.arrays import Floats, Ints
 from apportion.base.units import rate_to_sinr, sinr_to_rate
 from apportion.compiled.jit import step, vector_step
 from apportion.compiled.vectors import add_scaled, copy, dot, fill, scale
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.one_channel.engine.linalg.totals import OUTSIDE, TOTAL
 from apportion.one_channel.engine.search.links import LinkTable
 from apportion.one_channel.engine.search.packing import Packing, Solution, note_links
-from apportion.one_channel.equations.links import link_terms
 
 
 class LeadTerms(NamedTuple):

@@ -1,0 +1,1 @@
+"""What the tools that operators run would do: one setting at a time, by greedy rules."""

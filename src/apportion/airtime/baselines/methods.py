@@ -1,0 +1,52 @@
+"""The three baselines by name, and what each can honour."""
+
+import numpy as np
+
+from apportion.airtime.baselines import association, tuning
+from apportion.airtime.equations import settings
+from apportion.airtime.equations.settings import radio_of
+from apportion.base import validation
+from apportion.base.errors import InputError
+from apportion.model import defaults
+from apportion.model.allocation import Allocation, Turns
+from apportion.model.network import Network
+from apportion.model.outcome import Outcome
+from apportion.model.request import Request
+
+
+def run(network: Network, request: Request) -> Outcome:
+    """Run `request.method`. Raises `InputError` if it cannot honour the request or the network."""
+    if cause := _unsupported(network, request):
+        raise InputError(f"method {request.method!r} {cause}; leave that out, or use method 'auto'")
+    request.accept_options(("admission",))
+    admits = validation.flags("admission", request.options.get("admission", True), ())
+    if not network.gain.size:
+        return Outcome(settings.idle_allocation(network))
+    rng = np.random.default_rng(request.seed)
+    if request.method == "openwifi-rrm":
+        channel, power_w = (
+            tuning.least_used_channels(network, rng),
+            tuning.neighbourly_power_w(network),
+        )
+    else:
+        channel, power_w = tuning.greedy_channels(network, rng), settings.top_power_w(network)
+    turns = Turns(
+        np.zeros(network.num_devices), np.array(radio_of(network).channels)[channel], power_w
+    )
+    if request.method == "load-aware":
+        ap = association.steered(network, turns)
+    else:
+        ap = association.strongest_aps(network, power_w)[0]
+    share_out = association.cheapest_first if admits else association.everyone_admitted
+    turns = turns._replace(airtime=share_out(network, ap, turns))
+    return Outcome(
+        Allocation.in_turns(np.where(turns.airtime > 0, ap, -1) if admits else ap, turns)
+    )
+
+
+def _unsupported(network: Network, request: Request) -> str | None:
+    if request.objective not in (defaults.RADIO_OBJECTIVES[0], "served"):
+        return f"gives out no spare airtime, and cannot honour objective {request.objective!r}"
+    if request.method == "load-aware" and not radio_of(network).steering:
+        return "moves devices, and cannot honour a radio without steering"
+    return request.unheeded_by_baselines(network)

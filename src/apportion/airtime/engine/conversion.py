@@ -1,0 +1,75 @@
+"""Between the search's solutions and allocations."""
+
+import numpy as np
+
+from apportion.airtime.engine.search.annealer import Annealer
+from apportion.airtime.engine.search.site import Site, links_to
+from apportion.airtime.engine.search.state import Solution, new_solution
+from apportion.airtime.equations import rates
+from apportion.airtime.equations.settings import TOLERANCE, radio_of
+from apportion.base.arrays import Floats, Ints
+from apportion.model.allocation import Allocation, Turns, taken
+from apportion.model.network import Network
+
+# Airtime at Shannon rates is padded by more than the search's own error, and less than the judge
+# forgives. A table's rates are exact, so there only the division is rounded.
+_SHANNON_PADDING = TOLERANCE / 4
+_TABLE_PADDING = 1e-15
+
+
+def solution_from(
+    network: Network, annealer: Annealer, allocation: Allocation, ap: Ints
+) -> Solution:
+    """The association `ap`, on the settings of an allocation as far as the rules allow them."""
+    site, blank = annealer.site, annealer.blank()
+    channel, power_w = blank.channel, blank.power_w
+    if (turns := allocation.turns) is not None:
+        kept = (
+            turns.ap_channel[:, None] == np.array(radio_of(network).channels)
+        ) & site.open_channels
+        channel = np.where(kept.any(axis=1), kept.argmax(axis=1), channel)
+        power_w = _settable(site, np.where(turns.ap_channel >= 0, turns.ap_power_w, power_w))
+        raised = site.links["ap"][site.device_start[annealer.uncovered(power_w)]]
+        power_w[raised] = site.top_power_w[raised]
+    return new_solution(channel, power_w, links_to(site, ap))
+
+
+def allocation_from(network: Network, annealer: Annealer, with_leads: bool) -> Allocation:
+    """The best solution. Each device gets the airtime that it needs, and leads the rest."""
+    site, radio = annealer.site, radio_of(network)
+    lead_rate = np.zeros(network.num_aps * with_leads)
+    solution = annealer.settled(annealer.best, lead_rate)
+    ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
+    turns = Turns(share, np.array(radio.channels)[solution.channel], solution.power_w)
+    padding = _SHANNON_PADDING if radio.rates is None else _TABLE_PADDING
+    airtime = np.where(ap >= 0, np.nextafter(share * (1 + padding), np.inf), 0.0)
+    if (rates.busy(network, ap, turns._replace(airtime=airtime)) > radio.max_airtime).any():
+        exact = rates.rates_of(network, Allocation.in_turns(ap, turns))[1]
+        airtime = np.where(exact, share, airtime)  # An AP that is exactly full has no room to pad.
+    turns = turns._replace(airtime=airtime)
+    if with_leads:
+        _give_out_spare(network, site, solution.lead, lead_rate, ap, turns)
+    return Allocation.in_turns(ap, turns)
+
+
+def _settable(site: Site, power_w: Floats) -> Floats:
+    """The nearest power that each AP can be set to."""
+    power_w = np.minimum(power_w, site.top_power_w)
+    if site.levels_w.size:
+        nearest = np.abs(site.levels_w - power_w[:, None]).argmin(axis=1)
+        power_w = np.where(power_w > 0, site.levels_w[np.arange(len(power_w)), nearest], 0.0)
+    return np.where(site.pinned, site.top_power_w, power_w)
+
+
+def _give_out_spare(
+    network: Network, site: Site, lead: Ints, lead_rate: Floats, ap: Ints, turns: Turns
+) -> None:
+    """The fastest leads first, each up to what its AP and all that hear it have left."""
+    affected = rates.charged(network, turns)
+    left = radio_of(network).max_airtime * (1 - 1e-13) - rates.busy(network, ap, turns)
+    for k in np.argsort(-lead_rate, kind="stable")[: np.count_nonzero(lead_rate)]:
+        if (spare := left[affected[k]].min()) > TOLERANCE:
+            n = site.links["device"][lead[k]]
+            ap[n] = k
+            turns.airtime[n] += spare
+            left[affected[k]] -= spare

@@ -1,0 +1,120 @@
+"""The engine's entry: the better of two runs, then a proof, then the second objective."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+from apportion.airtime.engine.feasibility import serve_required
+from apportion.airtime.engine.proof.branch_and_bound import is_within_reach
+from apportion.airtime.engine.proof.relaxation import relaxed_bound
+from apportion.airtime.engine.proving import proof_of, weight_served
+from apportion.airtime.engine.stages import Run
+from apportion.airtime.equations import rates
+from apportion.airtime.equations.settings import idle_allocation
+from apportion.base.arrays import Floats
+from apportion.base.clock import Clock, OutOfTime
+from apportion.base.errors import InputError
+from apportion.model.allocation import Allocation
+from apportion.model.bound import Bound
+from apportion.model.network import Network
+from apportion.model.outcome import Outcome, better
+from apportion.model.plan import WEIGHT_TOLERANCE
+from apportion.model.request import Request
+from apportion.model.task import Task
+from apportion.model.two_runs import better_of_two
+
+
+class DriverParams(NamedTuple):
+    """When a second run and a proof are worth their time.
+
+    Attributes:
+        most_gains_for_two_runs: on a larger network, the luck of its many areas averages out.
+        short_proof_links: up to here "auto" tries a proof too,
+        short_proof_boxes: of about ten milliseconds.
+        most_boxes: where "exact" has no time limit, it gives up after about half a minute.
+        admission_time: the share of a time limit for admission, where more is to come.
+        exact_admission_time: the same under "exact", whose proof takes longer than the search.
+    """
+
+    most_gains_for_two_runs: int = 1_000_000
+    short_proof_links: int = 48
+    short_proof_boxes: int = 60
+    most_boxes: float = 1e5
+    admission_time: float = 0.8
+    exact_admission_time: float = 0.3
+
+
+PARAMS = DriverParams()
+
+
+def run(network: Network, request: Request, given: Allocation | None = None) -> Outcome:
+    """Solve by method "auto" or "exact", from a `given` plan if there is one."""
+    if "serve_at_least" in request.options:
+        raise InputError("serve_at_least works only in the paper's one-channel model; leave it out")
+    task = Task(network, request)
+    if not network.gain.size:
+        if task.required.any():
+            serve_required(network, request)
+        return Outcome(idle_allocation(network))
+    bound = relaxed_bound(network, task.weight)
+    solve = partial(_solve, given=given, relaxed=bound)
+    side_by_side = request.method == "auto" and network.gain.size <= PARAMS.most_gains_for_two_runs
+    if not side_by_side or request.stable or network.gain.size <= PARAMS.short_proof_links:
+        return solve(task)
+    return better_of_two(task, solve, partial(_better, task))
+
+
+def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) -> Outcome:
+    request, (bound, in_range) = task.request, relaxed
+    search, proves = Run(task, given), request.method == "exact" and is_within_reach(task.network)
+    try:
+        if request.objective != "throughput":
+            share = 1.0 if request.objective == "served" else PARAMS.admission_time
+            clock = request.clock.part(share)
+            search.admit(bound.weight, clock.part(PARAMS.exact_admission_time if proves else 1.0))
+            if weight_served(search) < 0:
+                search = Run(task, serve_required(task.network, request))
+                search.admit(bound.weight, clock)
+            bound = bound.lowered(bound.devices, _prove(search, bound.weight, clock), in_range)
+        if request.objective != "served":
+            search.improve(request.clock)
+    except KeyboardInterrupt:
+        search.stop_reason = "interrupted"
+    free_weight = float(task.weight[task.free].sum())
+    return Outcome(
+        search.allocation(),
+        bound=bound.devices + task.num_free,
+        weight_bound=bound.weight + free_weight if task.weighted else None,
+        stop_reason=search.stop_reason,
+    )
+
+
+def _prove(search: Run, bound: float, clock: Clock) -> float:
+    """Lower the bound on the weight as far as the method and the size allow."""
+    task, before = search.task, weight_served(search)
+    exact = task.request.method == "exact"
+    if before >= bound * (1 - WEIGHT_TOLERANCE):
+        return bound
+    if not is_within_reach(task.network) or not (
+        exact or task.network.gain.size <= PARAMS.short_proof_links
+    ):
+        if exact and search.stop_reason == "completed":
+            search.stop_reason = "too-large-to-prove"
+        return bound
+    proof = proof_of(search, bound, clock)
+    patience = PARAMS.most_boxes if clock.time_limit == math.inf else math.inf
+    try:
+        proof.run(task.effort * (patience if exact else PARAMS.short_proof_boxes))
+        if exact and not proof.is_exhausted:
+            search.stop_reason = "too-large-to-prove"
+        if weight_served(search) > before:
+            search.annealer.clock = clock
+            search.stay_close()
+    except OutOfTime:
+        search.stop_reason = "time-limit"
+    return proof.bound
+
+
+def _better(task: Task, first: Outcome, second: Outcome) -> Outcome:
+    network = task.network
+    return better(network, task.request.objective, rates.rates_of, first, second, rates.headroom)

@@ -1,0 +1,143 @@
+"""A box of settings, and the airtime that each link needs at best anywhere in it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from apportion.airtime.engine.proof.dual import Assignment
+from apportion.airtime.equations import limits, settings
+from apportion.airtime.equations.ap_gain import gain_between_aps
+from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.model.estimation import link_terms
+from apportion.model.network import Network
+
+_UNDECIDED = -1
+# A range of any power that starts at 0 is split this far below its top, which is 12 dB.
+_FIRST_SPLIT = 1 / 16
+# Narrower than this, a range is not split again: what it leaves open hangs on rounding.
+_NARROWEST = 1e-7
+
+
+class Box(NamedTuple):
+    """(aps,) each AP's channel, or -1 for any, and the range of its power."""
+
+    channel: Ints
+    low_w: Floats
+    high_w: Floats
+
+
+class Boxes:
+    """Splits a network's settings, and relaxes each part to an assignment problem."""
+
+    def __init__(self, network: Network, weight: Floats, forced: Bools) -> None:
+        radio = self._radio = radio_of(network)
+        self._network, self._weight, self._forced = network, weight, forced
+        self._top_w, self._open = settings.top_power_w(network), settings.open_channels(network)
+        self._factors = np.append(settings.power_factors(radio), 0.0)[::-1]
+        self._pinned, self._must_cover = settings.pinned(network), settings.must_be_covered(network)
+        self._sense_w, self._others = level_w(radio.carrier_sense_dbm), 1 - np.eye(network.num_aps)
+        self._senses = radio.carrier_sense_dbm is not None
+        self._ap_gain = gain_between_aps(network) if self._senses else 0 * self._others
+        self._terms = link_terms(network)
+        self._quietest_w = (
+            1e-7 * network.noise_w.min() / np.maximum(network.gain.max(axis=1), 1e-200)
+        )
+
+    def whole(self) -> Box:
+        """Every setting."""
+        channel = np.where(self._open.sum(axis=1) == 1, self._open.argmax(axis=1), _UNDECIDED)
+        return Box(channel, self._top_w * self._pinned, self._top_w)
+
+    def relaxed(self, box: Box) -> Assignment | None:
+        """Each signal at its highest and all that hurts at its lowest. None if no plan is in it."""
+        network, radio = self._network, self._radio
+        strong_w, weak_w = network.gain * box.high_w[:, None], network.gain * box.low_w[:, None]
+        if (self._must_cover & (strong_w.max(axis=0) < level_w(radio.coverage_dbm))).any():
+            return None
+        shared = ((box.channel[:, None] == box.channel) & (box.channel >= 0)) * self._others
+        may_be_heard = self._ap_gain * box.high_w[:, None] >= self._sense_w
+        interferes = shared * ~(may_be_heard & may_be_heard.T)
+        signal, leak, extra_w = self._terms
+        disturbance_w = interferes @ weak_w + (
+            network.noise_w + leak * box.high_w[:, None] + extra_w
+        )
+        sinr = signal * (box.high_w[:, None] * (1 + 1e-12)) / disturbance_w
+        sinr *= strong_w >= level_w(radio.sensitivity_dbm, 0.0)
+        if network.allowed is not None:
+            sinr *= network.allowed
+        if not radio.steering:
+            sinr *= strong_w >= weak_w.max(axis=0) * (1 - TOLERANCE)
+        charges = 1 - self._others
+        if self._senses:
+            sinr *= interferes @ (weak_w >= self._sense_w) == 0
+            heard = self._ap_gain * box.low_w[:, None] >= self._sense_w
+            charges += shared * heard * (box.low_w > 0)
+        airtime = np.ascontiguousarray(limits.lone_airtime(network, sinr).T)
+        return Assignment(airtime, self._weight, self._forced, charges, limits.capacity(network))
+
+    def split(self, box: Box) -> list[Box]:
+        """Boxes that together hold a best plan of this one; none if it is too narrow."""
+        with np.errstate(all="ignore"):
+            width = np.log(box.high_w / np.maximum(box.low_w, box.high_w * _FIRST_SPLIT**2))
+        width[~(box.high_w > box.low_w * (1 + _NARROWEST))] = 0.0
+        if len(self._factors) == 1:
+            width[(box.low_w == 0) & (box.high_w < self._quietest_w)] = 0.0
+        k = int(np.argmax(width * (1 + 1e-3 * box.high_w / np.maximum(self._top_w, 1e-300))))
+        undecided = np.flatnonzero((box.channel == _UNDECIDED) & (box.high_w > 0))
+        if len(undecided):
+            return list(self._by_channel(box, int(undecided[0])))
+        return (
+            [part for part in self._by_power(box, k) if self._is_scaled_up(part)]
+            if width[k]
+            else []
+        )
+
+    def is_final(self, box: Box) -> bool:
+        """Whether the box is a single setting."""
+        decided = (box.channel != _UNDECIDED) | (box.high_w == 0)
+        return bool((decided & (box.low_w == box.high_w)).all())
+
+    def point_in(self, box: Box) -> tuple[Ints, Floats]:
+        """The channels and powers of one setting in a box."""
+        channel = np.where(box.channel == _UNDECIDED, self._open.argmax(axis=1), box.channel)
+        if len(self._factors) > 1:
+            return channel, box.high_w
+        return channel, np.where(
+            box.high_w == self._top_w, box.high_w, np.sqrt(box.low_w * box.high_w)
+        )
+
+    def _by_channel(self, box: Box, k: int) -> Iterator[Box]:
+        """Unused channels that the same APs may take are alike, so only one of them is tried."""
+        seen = set()
+        for channel in np.flatnonzero(self._open[k]):
+            kind = channel if channel in box.channel else self._open[:, channel].tobytes()
+            if kind not in seen:
+                seen.add(kind)
+                yield box._replace(channel=_with(box.channel, k, channel))
+
+    def _by_power(self, box: Box, k: int) -> Iterator[Box]:
+        low_w, high_w = box.low_w[k], box.high_w[k]
+        if len(self._factors) > 1:
+            levels_w = self._network.max_power_w[k] * self._factors
+            inside = levels_w[(low_w <= levels_w) & (levels_w <= high_w)]
+            below_w, above_w = inside[len(inside) // 2 - 1], inside[len(inside) // 2]
+        else:
+            below_w = above_w = math.sqrt(low_w * high_w) or high_w * _FIRST_SPLIT
+        yield box._replace(low_w=_with(box.low_w, k, above_w))
+        yield box._replace(high_w=_with(box.high_w, k, below_w))
+
+    def _is_scaled_up(self, box: Box) -> bool:
+        """With any power and no carrier sense, more all round never hurts: one is at its top."""
+        if len(self._factors) > 1 or self._senses or self._pinned.any():
+            return True
+        return bool(((box.high_w == self._top_w) & (box.high_w > 0)).any())
+
+
+def _with(values: NDArray[Any], k: int, value: object) -> NDArray[Any]:
+    result = values.copy()
+    result[k] = value
+    return result

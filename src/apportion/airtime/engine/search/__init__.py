@@ -1,0 +1,1 @@
+"""Simulated annealing over channels, powers and associations, on an augmented Lagrangian."""

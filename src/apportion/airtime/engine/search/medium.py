@@ -1,0 +1,152 @@
+"""What the APs' settings do to a link: interference, who takes turns, and the time for a bit."""
+
+import math
+
+import numpy as np
+
+from apportion.airtime.engine.search.rate_lookup import time_at
+from apportion.airtime.engine.search.site import Site
+from apportion.airtime.engine.search.state import State
+from apportion.airtime.equations.settings import TOLERANCE
+from apportion.base.arrays import Floats
+from apportion.compiled.jit import inline_step, step
+from apportion.compiled.vectors import add_scaled, fill
+
+_PASS_WORK = 1 / 32  # A vector pass over this share of a device costs as much as one link.
+
+
+@inline_step
+def share_of(site: Site, state: State, link: int) -> float:
+    """The airtime that meets a link's demand; infinite where it is unusable."""
+    return float(site.links[link].demand * time_per_bit(site, state, link, site.links[link].margin))
+
+
+@inline_step
+def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
+    """1 / the link's rate, at this share of its SINR."""
+    terms, rules = site.links[link], site.rules
+    ap, n = state.aps[np.uint64(terms.ap)], np.uint64(terms.device)  # Unsigned: no wrapping.
+    own_w = ap.power_w * terms.gain
+    if own_w < rules.sensitivity_w or own_w == 0:
+        return math.inf
+    if not rules.steering and _is_outshouted(site, state, terms.device, own_w):
+        return math.inf
+    row = np.uint64(state.row[np.uint64(ap.channel)])
+    others_w = state.received_w[row, n] - own_w
+    if rules.sense_w < math.inf:
+        hidden = state.num_loud[row, n] - (own_w >= rules.sense_w)
+        for i in range(ap.num_partners):
+            j = state.hearers[site.audible_start[terms.ap] + i]
+            partner_w = state.aps[j].power_w * site.gain[j, n]
+            others_w -= partner_w
+            hidden -= partner_w >= rules.sense_w
+        if hidden:
+            return math.inf
+    if others_w + terms.floor_w < state.tally.least_kept * state.received_w[row, n]:
+        others_w = _interference_w(site, state, terms.ap, terms.device)
+    disturbance_w = max(others_w, 0.0) + terms.leak * ap.power_w + terms.floor_w
+    sinr = margin * terms.signal * ap.power_w / disturbance_w
+    return float(max(time_at(site.rates, sinr), terms.least_time))
+
+
+@inline_step
+def hears(site: Site, state: State, k: int, j: int) -> bool:
+    """Whether AP k senses AP j."""
+    listener, sender = state.aps[k], state.aps[j]
+    shared = listener.channel == sender.channel and listener.power_w > 0
+    return bool(shared and sender.power_w * site.ap_gain[j, k] >= site.rules.sense_w)
+
+
+@step
+def list_hearers(site: Site, state: State, k: int) -> None:
+    """Find who hears AP k, and how busy it is with those that it hears."""
+    ap, first = state.aps[k], site.audible_start[k]
+    ap.num_hearers = ap.num_partners = 0
+    ap.busy = ap.load
+    for j in site.audible[first : site.audible_start[k + 1]]:
+        if state.aps[j].channel == ap.channel:
+            mutual = hears(site, state, k, j)
+            ap.busy += state.aps[j].load * mutual
+            if hears(site, state, j, k):
+                place = ap.num_partners if mutual else ap.num_hearers
+                state.hearers[first + ap.num_hearers] = state.hearers[first + place]
+                state.hearers[first + place] = j
+                ap.num_hearers += 1
+                ap.num_partners += mutual
+
+
+@step
+def change_power(
+    site: Site, state: State, k: int, channel: int, old_w: float, new_w: float, spare: int
+) -> None:
+    """Write what a channel would carry into a spare row, and swap the two. The old row stays."""
+    slot = len(state.row) - 1 - spare
+    old, new, gain = state.row[channel], state.row[slot], site.gain[k]
+    state.row[channel], state.row[slot] = new, old
+    before, after, rise_w = state.received_w[old], state.received_w[new], new_w - old_w
+    for n in range(len(gain)):
+        after[n] = before[n] + rise_w * gain[n]
+    loud_before, loud_after, sense_w = state.num_loud[old], state.num_loud[new], site.rules.sense_w
+    for n in range(len(loud_after)):
+        loud_after[n] = loud_before[n] + (new_w * gain[n] >= sense_w) - (old_w * gain[n] >= sense_w)
+    state.tally.work += _PASS_WORK * len(gain)
+
+
+@step
+def sum_received(site: Site, state: State) -> None:
+    """Work out what each device receives afresh, free of the drift of changes."""
+    for row in state.row:
+        fill(state.received_w[row], 0.0)
+        state.num_loud[row][:] = 0
+    for k in range(len(state.aps)):
+        row, power_w, gain = state.row[state.aps[k].channel], state.aps[k].power_w, site.gain[k]
+        add_scaled(state.received_w[row], power_w, gain)
+        loud, sense_w = state.num_loud[row], site.rules.sense_w
+        for n in range(len(loud)):
+            loud[n] += power_w * gain[n] >= sense_w
+    if not site.rules.steering:
+        _find_unlisted(site, state, state.unlisted_w)
+    state.tally.changes = 0
+    state.tally.work += _PASS_WORK * site.gain.size
+
+
+@inline_step
+def loudest_w(site: Site, state: State, n: int) -> float:
+    """The strongest signal among a device's links."""
+    loudest = 0.0
+    for link in range(site.device_start[n], site.device_start[n + 1]):
+        loudest = max(loudest, state.aps[site.links[link].ap].power_w * site.links[link].gain)
+    return loudest
+
+
+@step
+def _find_unlisted(site: Site, state: State, strongest_w: Floats) -> None:
+    fill(strongest_w, 0.0)
+    for k in range(len(state.aps)):
+        power_w, gain = state.aps[k].power_w, site.gain[k]
+        for n in range(len(gain)):
+            strongest_w[n] = max(strongest_w[n], power_w * gain[n])
+    for n in range(len(strongest_w)):
+        if loudest_w(site, state, n) >= strongest_w[n]:
+            strongest_w[n] = 0.0
+
+
+@inline_step
+def _is_outshouted(site: Site, state: State, n: int, own_w: float) -> bool:
+    equal_w = own_w * (1 + TOLERANCE / 2)
+    for link in range(site.device_start[n], site.device_start[n + 1]):
+        terms = site.links[np.uint64(link)]
+        if state.aps[np.uint64(terms.ap)].power_w * terms.gain > equal_w:
+            return True
+    return bool(state.unlisted_w[n] > equal_w)
+
+
+@inline_step
+def _interference_w(site: Site, state: State, k: int, n: int) -> float:
+    """Summed term by term, where taking the signal from all received would leave only rounding."""
+    total_w = 0.0
+    for j in range(len(state.aps)):
+        shared = j != k and state.aps[j].channel == state.aps[k].channel
+        if shared and not (hears(site, state, k, j) and hears(site, state, j, k)):
+            total_w += state.aps[j].power_w * site.gain[j, n]
+    return total_w

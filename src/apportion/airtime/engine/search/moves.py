@@ -1,0 +1,260 @@
+"""The two kinds of move: retune an AP and let the devices respond, or force a link in."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion.airtime.engine.search.association import (
+    add_load,
+    begin_move,
+    enqueue,
+    evict,
+    led_by,
+    marginal_price,
+    member,
+    net_gain,
+    note,
+    penalty,
+    put_on,
+    relieve,
+    respond_all,
+    take_off,
+    undo_links,
+)
+from apportion.airtime.engine.search.leads import choose_lead, price_lead
+from apportion.airtime.engine.search.medium import change_power, list_hearers, loudest_w, share_of
+from apportion.airtime.engine.search.proposals import Setting
+from apportion.airtime.engine.search.shortlist import draw_link, draw_member
+from apportion.airtime.engine.search.site import Site
+from apportion.airtime.engine.search.state import State
+from apportion.compiled.jit import inline_step, step
+from apportion.compiled.rng import below
+from apportion.compiled.vectors import copy
+
+
+class MoveParams(NamedTuple):
+    """Who is looked at again after a move.
+
+    Attributes:
+        upset: a served device whose airtime grows by this factor looks for another AP.
+        refills: links that are tried for the room that a forced link leaves behind.
+        change_cost: in value, for leaving a home channel: enough to stop changes that buy nothing.
+    """
+
+    upset: float = 1.15
+    refills: int = 4
+    change_cost: float = 0.4
+
+
+PARAMS = MoveParams()
+
+
+@step
+def retune(
+    site: Site, state: State, first: Setting, second: Setting, reach: int, threshold: float
+) -> None:
+    """Try new settings for one AP, or two. Keep them if the net gain passes `threshold`.
+
+    Only the `reach` nearest APs have their devices' airtime worked out again.
+    """
+    tally = state.tally
+    begin_move(state)
+    before = _objective_cost(site, state)
+    copy(state.saved_aps, state.aps)
+    copy(state.saved_row, state.row)
+    old_channel, old_w = state.aps[first.ap].channel, state.aps[first.ap].power_w
+    _set(site, state, first, 0)
+    if second.ap >= 0:
+        _set(site, state, second, 2)
+    if first.power_w >= old_w or _still_covers(site, state, first.ap, old_w):
+        for j in site.neighbours[first.ap, :reach]:
+            if state.aps[j].channel == old_channel or state.aps[j].channel == first.channel:
+                _reprice(site, state, j)
+        for j in range(len(state.aps)):
+            if state.aps[j].busy > tally.limit:
+                relieve(site, state, j)
+        _let_respond(site, state, first.ap, second.ap)
+        cost = _objective_cost(site, state) - before + _demand_lost(site, state)
+        if net_gain(state, tally.gained, cost) > threshold:
+            tally.value += tally.gained
+            tally.changes += 1
+            return
+    undo_links(site, state)
+    copy(state.aps, state.saved_aps)
+    copy(state.row, state.saved_row)
+    _relist(site, state, first.ap, first.channel)
+    if second.ap >= 0:
+        _relist(site, state, second.ap, second.channel)
+
+
+@inline_step
+def force_link(site: Site, state: State, k: int, threshold: float) -> None:
+    """Put a random link of AP k on, evict random devices until it fits, and let those respond."""
+    tally, rng = state.tally, state.rng
+    tally.work += 2
+    link = draw_link(site, state, k)
+    if link < 0 or site.links[link].value == 0:
+        return
+    n, share = site.links[link].device, share_of(site, state, link)
+    present = state.devices[n].link
+    if present == link or share > site.rules.capacity:
+        return
+    if tally.seeks_throughput and 0 <= led_by(site, state, n) != link:
+        return
+    begin_move(state)
+    if present >= 0:
+        take_off(site, state, n)
+    put_on(site, state, link, share)
+    if state.aps[k].num_members > 1 and (state.aps[k].busy > tally.limit or below(rng, 2)):
+        evict(site, state, draw_member(site, state, k))
+    for i in range(-1, state.aps[k].num_hearers):
+        j = k if i < 0 else state.hearers[site.audible_start[k] + i]
+        if state.aps[j].busy > tally.limit:
+            relieve(site, state, j)
+    for _ in range(PARAMS.refills if present >= 0 else 0):
+        other = site.links[draw_link(site, state, site.links[present].ap)].device
+        if state.devices[other].link < 0:
+            enqueue(state, other)
+    respond_all(site, state, state.waiting[: tally.num_waiting])
+    tally.work += 6
+    if net_gain(state, tally.gained, tally.paid) > threshold:
+        tally.value += tally.gained
+    else:
+        undo_links(site, state)
+
+
+@step
+def switch_off_if_idle(site: Site, state: State, k: int) -> None:
+    """An AP that serves nobody only disturbs, unless it is pinned or gives coverage."""
+    ap, old_w = state.aps[k], state.aps[k].power_w
+    if old_w > 0 and not ap.num_members and ap.lead < 0 and not site.pinned[k]:
+        ap.power_w = 0.0
+        if not _still_covers(site, state, k, old_w):
+            ap.power_w = old_w
+
+
+@step
+def _set(site: Site, state: State, setting: Setting, spare: int) -> None:
+    k, ap = setting.ap, state.aps[setting.ap]
+    old_channel, old_w = ap.channel, ap.power_w
+    if setting.channel != old_channel:
+        change_power(site, state, k, old_channel, old_w, 0.0, spare + 1)
+        old_w = 0.0
+    change_power(site, state, k, setting.channel, old_w, setting.power_w, spare)
+    ap.channel, ap.power_w = setting.channel, setting.power_w
+    _relist(site, state, k, old_channel)
+
+
+@step
+def _relist(site: Site, state: State, k: int, other_channel: int) -> None:
+    """Bring up to date who hears whom, around an AP that was on `other_channel`."""
+    list_hearers(site, state, k)
+    for j in site.audible[site.audible_start[k] : site.audible_start[k + 1]]:
+        if state.aps[j].channel == other_channel or state.aps[j].channel == state.aps[k].channel:
+            list_hearers(site, state, j)
+            state.tally.work += 1 + (site.audible_start[j + 1] - site.audible_start[j]) / 8
+
+
+@step
+def _still_covers(site: Site, state: State, k: int, old_w: float) -> bool:
+    coverage_w = site.rules.coverage_w
+    if coverage_w < math.inf:
+        for link in site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]:
+            n = site.links[link].device
+            relied = site.must_cover[n] and old_w * site.links[link].gain >= coverage_w
+            if relied and loudest_w(site, state, n) < coverage_w:
+                return False
+    return True
+
+
+@step
+def _reprice(site: Site, state: State, k: int) -> None:
+    """Work out the airtime of AP k's devices again. Those that it no longer reaches come off."""
+    rise = 0.0
+    for i in range(state.aps[k].num_members - 1, -1, -1):
+        link = member(site, state, k, i)
+        n, share = site.links[link].device, share_of(site, state, link)
+        device = state.devices[n]
+        if share > site.rules.capacity:
+            evict(site, state, link)
+        elif share != device.share:
+            if share > PARAMS.upset * device.share:
+                enqueue(state, n)
+            note(state, n)
+            rise += share - device.share
+            device.share = share
+    add_load(site, state, k, rise)
+    state.tally.work += 1 + state.aps[k].num_members
+    if state.tally.seeks_throughput:
+        price_lead(site, state, k)
+
+
+@step
+def _let_respond(site: Site, state: State, first: int, second: int) -> None:
+    """The devices that a change upset, then all that have a link to a changed AP."""
+    for k in (first, second):
+        if k >= 0:
+            for link in site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]:
+                if _may_move(site, state, link):
+                    enqueue(state, site.links[link].device)
+            state.aps[k].lead = -1
+    respond_all(site, state, state.waiting[: state.tally.num_waiting])
+    for k in (first, second):
+        if k >= 0 and state.tally.seeks_throughput:
+            choose_lead(site, state, k)
+
+
+@inline_step
+def _may_move(site: Site, state: State, link: int) -> bool:
+    """Whether a change to a link's AP calls for a look at all its device's links."""
+    terms = site.links[link]
+    device = state.devices[terms.device]
+    state.tally.work += 1
+    if device.link == link:
+        return True
+    if device.link >= 0:
+        if not site.rules.steering:
+            return share_of(site, state, device.link) == math.inf
+        home = site.links[device.link]
+        return (
+            _profit(site, state, link)
+            > home.value - marginal_price(site, state, home.ap) * device.share
+        )
+    if not site.rules.steering:
+        return True
+    other = site.device_start[terms.device] + (link == site.device_start[terms.device])
+    state.tally.work += 1
+    return _profit(site, state, link) > 0 or (
+        other < site.device_start[terms.device + 1] and _profit(site, state, other) > 0
+    )
+
+
+@inline_step
+def _profit(site: Site, state: State, link: int) -> float:
+    """A link's value less its airtime at the present penalties; not positive if it is unusable."""
+    terms = site.links[np.uint64(link)]
+    return float(terms.value - marginal_price(site, state, terms.ap) * share_of(site, state, link))
+
+
+@step
+def _objective_cost(site: Site, state: State) -> float:
+    cost = 0.0
+    for k in range(len(state.aps)):
+        ap = state.aps[k]
+        cost += penalty(ap, ap.busy, site.rules.capacity)
+        cost += PARAMS.change_cost * (0 <= ap.home_channel != ap.channel)
+    state.tally.work += 8 + len(state.aps) / 2
+    return cost
+
+
+@step
+def _demand_lost(site: Site, state: State) -> float:
+    """Served demands are throughput too."""
+    lost = 0.0
+    for n in state.noted[: state.tally.num_noted * state.tally.seeks_throughput]:
+        device = state.devices[n]
+        lost += site.links[site.device_start[n]].demand * (
+            (device.old_link >= 0) - (device.link >= 0)
+        )
+    return lost

@@ -1,0 +1,104 @@
+"""Draw new settings for an AP."""
+
+import math
+from typing import NamedTuple
+
+from apportion.airtime.engine.search.site import Site
+from apportion.airtime.engine.search.state import State
+from apportion.compiled.jit import step
+from apportion.compiled.rng import below, early, uniform
+
+
+class ProposalParams(NamedTuple):
+    """The mix of changes.
+
+    Attributes:
+        channel_share: the share of moves that change a channel, where there are several.
+        packing_channel_share: the same while packing, when a new channel seldom fits.
+        swap_share: the share of those that trade it with a neighbour's. Between two good colourings
+            there is often no good one that differs in a single AP.
+        swap_neighbours: an AP trades with one of about its first ring.
+        jump_share: the share of changes of power that go to any level, or off, and not a near one.
+        finest_step, widest_step: a step in continuous power, as a logarithm, is log-uniform between
+            these: from 0.1 dB, which wins a last device, to 9 dB.
+        jump_range: a jump in continuous power lands up to this far below full power: 35 dB.
+    """
+
+    channel_share: float = 0.4
+    packing_channel_share: float = 0.1
+    swap_share: float = 0.4
+    swap_neighbours: int = 8
+    jump_share: float = 0.15
+    finest_step: float = 0.02
+    widest_step: float = 2.0
+    jump_range: float = 8.0
+
+
+PARAMS = ProposalParams()
+
+
+class Setting(NamedTuple):
+    """An AP's channel and power. An `ap` of -1 stands for no change."""
+
+    ap: int
+    channel: int
+    power_w: float
+
+
+@step
+def propose(site: Site, state: State, k: int, channel_share: float) -> tuple[Setting, Setting]:
+    """A setting for AP k, which may be its present one, and perhaps one for a neighbour."""
+    ap, rng, nothing = state.aps[k], state.rng, Setting(-1, 0, 0.0)
+    may_move = channel_share > 0 and site.open_channels.shape[1] > 1
+    if ap.power_w == 0:
+        channel = _other_channel(site, state, k) if may_move and below(rng, 4) else ap.channel
+        return Setting(k, channel, _any_power_w(site, state, k)), nothing
+    if not may_move or uniform(rng) >= channel_share:
+        return Setting(k, ap.channel, _other_power_w(site, state, k)), nothing
+    if len(state.aps) > 1 and uniform(rng) < PARAMS.swap_share:
+        j = site.neighbours[k, 1 + early(rng, min(PARAMS.swap_neighbours, len(state.aps) - 1))]
+        other = state.aps[j]
+        may_trade = site.open_channels[k, other.channel] and site.open_channels[j, ap.channel]
+        if may_trade and other.channel != ap.channel:
+            return Setting(k, other.channel, ap.power_w), Setting(j, ap.channel, other.power_w)
+    power_w = ap.power_w if below(rng, 2) else _other_power_w(site, state, k)
+    return Setting(k, _other_channel(site, state, k), power_w), nothing
+
+
+@step
+def _other_channel(site: Site, state: State, k: int) -> int:
+    """Any other that the AP may use, each as likely; its own where there is none."""
+    chosen, seen = state.aps[k].channel, 0
+    for channel in range(site.open_channels.shape[1]):
+        if site.open_channels[k, channel] and channel != state.aps[k].channel:
+            seen += 1
+            if not below(state.rng, seen):
+                chosen = channel
+    return int(chosen)
+
+
+@step
+def _any_power_w(site: Site, state: State, k: int) -> float:
+    if site.pinned[k] or not below(state.rng, 4):
+        return float(site.top_power_w[k])
+    if site.levels_w.shape[1]:
+        return float(site.levels_w[k, below(state.rng, site.levels_w.shape[1])])
+    return float(site.top_power_w[k] * math.exp(-PARAMS.jump_range * uniform(state.rng)))
+
+
+@step
+def _other_power_w(site: Site, state: State, k: int) -> float:
+    rng, power_w, levels_w = state.rng, state.aps[k].power_w, site.levels_w[k]
+    if site.pinned[k]:
+        return float(power_w)
+    if uniform(rng) < PARAMS.jump_share:
+        return _any_power_w(site, state, k) if below(rng, 3) else 0.0
+    direction = 1 if power_w >= site.top_power_w[k] or below(rng, 2) else -1  # Down is positive.
+    if not len(levels_w):
+        size = PARAMS.finest_step * (PARAMS.widest_step / PARAMS.finest_step) ** uniform(rng)
+        return float(min(power_w * math.exp(-direction * size), site.top_power_w[k]))
+    level = 0
+    while level + 1 < len(levels_w) and levels_w[level] > power_w:
+        level += 1
+    level = max(0, level + direction * (1 + early(rng, 2 + len(levels_w) // 8)))
+    return float(levels_w[level]) if level < len(levels_w) else 0.0

@@ -1,0 +1,214 @@
+"""A network in the form that the search reads: each device's few strongest links, and the rules."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion.airtime.engine.search.rate_lookup import RateLookup, rate_lookup
+from apportion.airtime.equations import settings
+from apportion.airtime.equations.ap_gain import gain_between_aps
+from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of
+from apportion.base import units
+from apportion.base.arrays import Bools, Floats, Ints, frozen
+from apportion.compiled.jit import kernel
+from apportion.compiled.structs import Table, new_table
+from apportion.model.estimation import link_terms
+from apportion.model.network import Network
+from apportion.model.task import Task
+
+# The search takes half the judge's tolerance, so that its own rounding cannot undo its plans.
+_STRICTER = (1 - TOLERANCE / 2) / (1 - TOLERANCE)
+# Airtime that fills an AP exactly may sum to a little more.
+_ROUNDING = 1e-12
+
+
+class LinkParams(NamedTuple):
+    """Which links are searched. Every AP still interferes.
+
+    Attributes:
+        per_device: each device's strongest links. The work of a move grows with their square.
+        per_unsteered_device: more, since whichever AP is loudest at the planned powers must be
+            among them.
+    """
+
+    per_device: int = 5
+    per_unsteered_device: int = 8
+
+
+PARAMS = LinkParams()
+
+
+class Link:
+    """At power P, its SINR is signal * P / (interference + leak * P + floor_w)."""
+
+    ap: int
+    device: int
+    gain: float
+    signal: float  # 0 where the link is barred.
+    leak: float
+    floor_w: float
+    value: float  # What serving by it is worth; 0 where it may not, or need not.
+    demand: float
+    margin: float  # The share of the SINR that counts toward the demand.
+    least_time: float  # 1 / the device's top rate.
+
+
+class Rules(NamedTuple):
+    """The radio's scalars. A level that it lacks is infinite, or 0 for the sensitivity."""
+
+    capacity: float
+    sense_w: float
+    sensitivity_w: float
+    coverage_w: float
+    steering: bool
+
+
+class Site(NamedTuple):
+    """Channels are indices into the radio's list."""
+
+    gain: Floats  # (aps, devices)
+    ap_gain: Floats  # (aps, aps) from row to column.
+    rules: Rules
+    rates: RateLookup
+    links: Table  # Of `Link`, by device, and the strongest first.
+    device_start: Ints  # Device n has links device_start[n] to device_start[n + 1] - 1.
+    by_ap: Ints  # The links again, by AP, and on each the likeliest first.
+    ap_start: Ints  # AP k's stretch of by_ap.
+    must_cover: Bools  # (devices,)
+    top_power_w: Floats  # (aps,)
+    pinned: Bools  # (aps,)
+    levels_w: Floats  # (aps, steps) settable powers, highest first. No columns for any power.
+    open_channels: Bools  # (aps, channels)
+    neighbours: Ints  # (aps, aps) each AP, then the others by how much they disturb each other.
+    audible: Ints  # By AP, those that it could hear or be heard by.
+    audible_start: Ints
+
+
+def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
+    """The links of each association in `keep` are among the site's."""
+    network, radio = task.network, radio_of(task.network)
+    top_w, num_aps = settings.top_power_w(network), network.num_aps
+    links = _links(task, top_w, keep)
+    device_start = np.searchsorted(links["device"], np.arange(network.num_devices + 1))
+    strength = links["gain"] * top_w[links["ap"]]
+    by_ap = np.lexsort((-strength / strength[device_start[links["device"]]] ** 0.5, links["ap"]))
+    rules = Rules(
+        capacity=radio.max_airtime * (1 + _ROUNDING),
+        sense_w=level_w(radio.carrier_sense_dbm),
+        sensitivity_w=level_w(radio.sensitivity_dbm, 0.0) * _STRICTER,
+        coverage_w=level_w(radio.coverage_dbm),
+        steering=radio.steering,
+    )
+    senses = radio.carrier_sense_dbm is not None
+    ap_gain = gain_between_aps(network) if senses else frozen(np.zeros((num_aps, num_aps)))
+    heard = ap_gain * top_w[:, None] >= rules.sense_w
+    listener, audible = np.nonzero(heard | heard.T)
+    return Site(
+        gain=network.gain,
+        ap_gain=ap_gain,
+        rules=rules,
+        rates=rate_lookup(radio.rates),
+        links=links,
+        device_start=device_start,
+        by_ap=by_ap,
+        ap_start=np.searchsorted(links["ap"][by_ap], np.arange(num_aps + 1)),
+        must_cover=settings.must_be_covered(network),
+        top_power_w=top_w,
+        pinned=settings.pinned(network),
+        levels_w=network.max_power_w[:, None] * settings.power_factors(radio),
+        open_channels=settings.open_channels(network),
+        neighbours=_neighbours(network, top_w, links, device_start),
+        audible=audible.copy(),
+        audible_start=np.searchsorted(listener, np.arange(num_aps + 1)),
+    )
+
+
+def links_to(site: Site, ap: Ints) -> Ints:
+    """(devices,) the link of each device to its `ap`, or -1 where none may serve it."""
+    link, links = np.full(len(ap), -1), site.links
+    found = np.flatnonzero((links["ap"] == ap[links["device"]]) & (links["value"] > 0))
+    link[links["device"][found]] = found
+    return link
+
+
+def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
+    network = task.network
+    device, ap = _chosen_pairs(network, top_w, keep)
+    signal, leak, extra_w = link_terms(network, ap, device)
+    allowed = True if network.allowed is None else network.allowed[ap, device]
+    wanted = allowed & ~task.free[device] & (task.request.objective != "throughput")
+    links = new_table(Link, len(ap))
+    links["ap"], links["device"], links["gain"] = ap, device, network.gain[ap, device]
+    links["signal"], links["leak"] = signal * allowed, leak
+    links["floor_w"] = network.noise_w[device] + extra_w
+    links["value"] = task.link_values(device, ap) * wanted
+    links["demand"] = network.demand[device]
+    links["margin"] = units.db_to_linear(-network.margin_db[device])
+    with np.errstate(all="ignore"):
+        links["least_time"] = 1 / network.max_rate[device]
+    return links
+
+
+def _chosen_pairs(network: Network, top_w: Floats, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """The device and the AP of each link. Barred APs still outshout others, and give coverage."""
+    radio, everyone = radio_of(network), frozen(np.ones((0, 0), bool))
+
+    def strongest(count: int, allowed: Bools) -> Ints:
+        ap = np.full((network.num_devices, min(count, network.num_aps)), -1)
+        _keep_strongest(network.gain, top_w, allowed, ap, np.zeros(ap.shape), np.zeros(len(ap)))
+        return ap
+
+    if not radio.steering:
+        columns = [strongest(PARAMS.per_unsteered_device, everyone)]
+    elif network.allowed is None:
+        columns = [strongest(PARAMS.per_device, everyone)]
+    else:
+        columns = [strongest(PARAMS.per_device, network.allowed)]
+        if radio.coverage_dbm is not None:
+            columns.append(strongest(PARAMS.per_device, everyone))
+    ap = np.sort(np.column_stack([*columns, *keep]), axis=1)
+    distinct = np.diff(ap, axis=1, prepend=-1) > 0
+    device, ap = np.nonzero(distinct)[0], ap[distinct]
+    strength = network.gain[ap, device] * top_w[ap]
+    order = np.lexsort((-strength, device))
+    order = order[strength[order] > 0]
+    return device[order], ap[order]
+
+
+def _neighbours(network: Network, top_w: Floats, links: Table, device_start: Ints) -> Ints:
+    """Two APs are close where one is loud, beside the other, at the other's devices."""
+    heard = np.flatnonzero(np.diff(device_start))
+    home, own_w = np.zeros(network.num_devices, np.int64), np.full(network.num_devices, np.inf)
+    home[heard] = links["ap"][device_start[heard]]
+    own_w[heard] = links["gain"][device_start[heard]] * top_w[home[heard]]
+    coupling = np.zeros((network.num_aps, network.num_aps))
+    _add_coupling(network.gain, top_w, home, own_w, coupling)
+    coupling = coupling + coupling.T
+    np.fill_diagonal(coupling, np.inf)
+    return np.argsort(-coupling, axis=1, kind="stable")
+
+
+@kernel
+def _keep_strongest(
+    gain: Floats, top_w: Floats, allowed: Bools, ap: Ints, strength: Floats, weakest: Floats
+) -> None:
+    """Insertion sort into each device's row. An empty `allowed` allows all."""
+    last = ap.shape[1] - 1
+    for k in range(len(gain)):
+        for n in range(len(ap)):
+            signal = gain[k, n] * top_w[k]
+            if signal > weakest[n] and (not len(allowed) or allowed[k, n]):
+                place = last
+                while place and signal > strength[n, place - 1]:
+                    strength[n, place], ap[n, place] = strength[n, place - 1], ap[n, place - 1]
+                    place -= 1
+                strength[n, place], ap[n, place] = signal, k
+                weakest[n] = strength[n, last]
+
+
+@kernel
+def _add_coupling(gain: Floats, top_w: Floats, home: Ints, own_w: Floats, coupling: Floats) -> None:
+    for k in range(len(gain)):
+        for n in range(len(home)):
+            coupling[k, home[n]] += min(gain[k, n] * top_w[k] / own_w[n], 1.0)

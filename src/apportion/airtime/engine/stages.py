@@ -1,0 +1,140 @@
+"""One run of the search: admission, then the second objective."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion.airtime.engine.conversion import allocation_from, solution_from
+from apportion.airtime.engine.search.annealer import Annealer, full_work
+from apportion.airtime.engine.search.site import site_of
+from apportion.airtime.engine.search.state import Solution
+from apportion.airtime.equations.limits import least_airtime
+from apportion.base.arrays import Bools
+from apportion.base.clock import Clock, OutOfTime
+from apportion.model.allocation import Allocation
+from apportion.model.plan import WEIGHT_TOLERANCE
+from apportion.model.task import Task
+
+
+class StageParams(NamedTuple):
+    """How the stages share the work, as parts of that of admission.
+
+    Attributes:
+        second_stage: for headroom or throughput in an overloaded network, where little is spare.
+        roomy_second_stage: the same where everyone is served, so that admission ended early.
+        repair: with `stable`, for the search near the start, and again for breaking ties.
+        repair_heat: that search stays cool, so that it changes little without a gain.
+        few_devices: with `stable`, up to here a full search is tried too.
+    """
+
+    second_stage: float = 0.15
+    roomy_second_stage: float = 0.8
+    repair: float = 0.1
+    repair_heat: float = 0.3
+    few_devices: int = 100
+
+
+PARAMS = StageParams()
+
+
+class Run:
+    """Whenever it stops, `allocation` gives the best plan so far."""
+
+    def __init__(self, task: Task, given: Allocation | None = None) -> None:
+        self.task, self.stop_reason = task, "completed"
+        request = task.request
+        starts = [] if given is None else [(given, given.ap)]
+        if request.start is not None:
+            served_by = np.where(request.start.served, request.start.allocation.ap, -1)
+            starts.insert(0, (request.start.allocation, served_by))
+        site = site_of(task, [ap for _, ap in starts])
+        annealer = self.annealer = Annealer(
+            site, request.seed, request.clock, task.value * ~task.required
+        )
+        self._work = task.effort * full_work(site)
+        self._starts = [solution_from(task.network, annealer, *start) for start in starts]
+        self._stable = request.stable and task.start is not None
+        for start in self._starts or [annealer.blank()]:
+            annealer.offer(annealer.settled(start))
+
+    @property
+    def served(self) -> Bools:
+        """(devices,) whom the best plan serves, but for those with no demand."""
+        return self.annealer.best.link >= 0
+
+    def admit(self, most_weight: float, clock: Clock) -> None:
+        """Serve the most value, stopping early on reaching a bound on the weight."""
+        task, annealer = self.task, self.annealer
+        goal = task.value_for(most_weight) * (1 - WEIGHT_TOLERANCE)
+        if task.has_tie_breaks:  # Then only serving everyone, each on its best link, is the end.
+            goal = annealer.all_value() * (1 - WEIGHT_TOLERANCE)
+        with self._stage(clock):
+            if self._stable:
+                self._repair(self._starts[0], goal)
+            if (
+                not self._stable
+                or task.network.num_devices <= PARAMS.few_devices
+                or self._is_far_off()
+            ):
+                annealer.keep_channels(None)
+                annealer.admit(
+                    annealer.best if self._starts else annealer.blank(), self._work, goal
+                )
+                self.stay_close()
+
+    def stay_close(self) -> None:
+        """With `stable`, undo the changes that buy nothing."""
+        if self._stable and self.task.start is not None:
+            self.annealer.keep_channels(self._starts[0].channel)
+            self.annealer.break_ties(PARAMS.repair * self._work, self.task.stay_bonus)
+
+    def improve(self, clock: Clock) -> None:
+        """Search for the second objective among plans that serve as much."""
+        task, annealer = self.task, self.annealer
+        roomy = task.request.objective == "throughput" or self._serves_all_in_range()
+        work = self._work * (PARAMS.roomy_second_stage if roomy else PARAMS.second_stage)
+        if self._stable:
+            work *= PARAMS.repair
+        admitted = annealer.best = annealer.settled(annealer.best)
+        with self._stage(clock):
+            if task.request.objective == "served-then-headroom":
+                annealer.raise_headroom(work, not self._stable)
+            else:
+                annealer.raise_throughput(work, not self._stable)
+        annealer.best = annealer.settled(annealer.best)
+        annealer.offer(admitted)
+
+    def allocation(self) -> Allocation:
+        """The best plan so far."""
+        with_leads = self.task.request.objective.endswith("throughput")
+        return allocation_from(self.task.network, self.annealer, with_leads)
+
+    def _repair(self, start: Solution, goal: float) -> None:
+        annealer = self.annealer
+        annealer.keep_channels(start.channel)
+        annealer.admit(annealer.best, PARAMS.repair * self._work, goal, PARAMS.repair_heat)
+        self.stay_close()
+
+    def _serves_all_in_range(self) -> bool:
+        return bool(self.served[np.isfinite(least_airtime(self.task.network))].all())
+
+    def _is_far_off(self) -> bool:
+        """Whether the start says too little to stay close to, or leaves out a required device."""
+        start = self.task.request.start
+        return (
+            start is None
+            or start.allocation.turns is None
+            or not self.served[self.task.required].all()
+        )
+
+    @contextmanager
+    def _stage(self, clock: Clock) -> Iterator[None]:
+        self.annealer.clock = clock
+        try:
+            yield
+        except OutOfTime:
+            self.stop_reason = "time-limit"
+        if self.annealer.pacer.hurried:
+            self.stop_reason = "time-limit"

@@ -1,0 +1,1 @@
+"""The model's rate equations, its rules and its trivial bound."""

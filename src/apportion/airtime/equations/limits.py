@@ -1,0 +1,48 @@
+"""What the APs could do at full power if none interfered: a bound from one pass over the gains."""
+
+import numpy as np
+
+from apportion.airtime.equations.rates import needed_airtime
+from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of, top_power_w
+from apportion.base.arrays import Floats, blocks
+from apportion.model.estimation import link_terms
+from apportion.model.network import Network
+
+
+def capacity(network: Network) -> float:
+    """The airtime that no valid plan passes on any AP, with room for rounding."""
+    return radio_of(network).max_airtime * (1 + 2 * TOLERANCE)
+
+
+def lone_snr(network: Network, aps: slice) -> Floats:
+    """(aps, devices) the SINR at full power with no interference; 0 where a link is unusable."""
+    power_w, (signal, leak, extra_w) = top_power_w(network)[aps, None], link_terms(network, aps)
+    snr: Floats = signal * (power_w * (1 + 1e-13)) / (network.noise_w + (leak * power_w + extra_w))
+    if (sensitivity_dbm := radio_of(network).sensitivity_dbm) is not None:
+        snr *= network.gain[aps] * power_w >= level_w(sensitivity_dbm)
+    return snr if network.allowed is None else snr * network.allowed[aps]
+
+
+def lone_airtime(network: Network, snr: Floats) -> Floats:
+    """The airtime of each demand at such an SINR; infinite if it is too much, or there is none."""
+    airtime = needed_airtime(network, snr)
+    return np.where((airtime <= capacity(network)) & (network.demand > 0), airtime, np.inf)
+
+
+def least_airtime(network: Network) -> Floats:
+    """(devices,) `lone_airtime` on each device's best link."""
+    best = np.zeros(network.num_devices)
+    for aps in blocks(network.num_aps, network.num_devices):
+        np.maximum(best, lone_snr(network, aps).max(axis=0), out=best)
+    return lone_airtime(network, best)
+
+
+def pooled_airtime(network: Network) -> float:
+    """The airtime of all the APs together."""
+    return int(np.count_nonzero(top_power_w(network))) * capacity(network)
+
+
+def pooled_limit(network: Network) -> int:
+    """No plan serves more devices than fit in the pooled airtime."""
+    fitting = np.sort(least_airtime(network)).cumsum() <= pooled_airtime(network)
+    return int(np.count_nonzero(fitting) + np.count_nonzero(network.demand == 0))

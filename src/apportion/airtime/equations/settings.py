@@ -1,0 +1,86 @@
+"""What each AP can be set to, and the radio's levels in watts."""
+
+import math
+
+import numpy as np
+
+from apportion.base import units
+from apportion.base.arrays import Bools, Floats
+from apportion.model.allocation import Allocation, Turns
+from apportion.model.network import Network
+from apportion.model.radio import Radio
+
+# Whole-dB surveys put signals right on a threshold, and round demands fill an AP exactly. So that
+# rounding does not decide these, levels and airtime within this share of a limit count as on it.
+TOLERANCE = 2e-10
+
+
+def radio_of(network: Network) -> Radio:
+    """The radio of a network that is known to have one."""
+    assert network.radio is not None
+    return network.radio
+
+
+def turns_of(allocation: Allocation) -> Turns:
+    """The airtime and settings of an allocation that is known to have them."""
+    assert allocation.turns is not None
+    return allocation.turns
+
+
+def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
+    """The least power that counts as reaching a level."""
+    return otherwise if dbm is None else float(units.dbm_to_w(dbm)) * (1 - TOLERANCE)
+
+
+def power_factors(radio: Radio) -> Floats:
+    """The settable shares of a budget, highest first; empty where any power can be set."""
+    return units.db_to_linear(np.array(radio.power_steps_db or (), np.float64))
+
+
+def pinned(network: Network) -> Bools:
+    """(aps,) whose power is fixed."""
+    if network.pinned_power_w is None:
+        return np.zeros(network.num_aps, bool)
+    return ~np.isnan(network.pinned_power_w)
+
+
+def top_power_w(network: Network) -> Floats:
+    """(aps,) full power: the highest that each AP can be set to."""
+    factors = power_factors(radio_of(network))
+    top_w = network.max_power_w * (factors[0] if len(factors) else 1.0)
+    if network.pinned_power_w is None:
+        return top_w
+    return np.where(pinned(network), network.pinned_power_w, top_w)
+
+
+def open_channels(network: Network) -> Bools:
+    """(aps, channels) which of the radio's channels each AP may use."""
+    channels = radio_of(network).channels
+    result = np.ones((network.num_aps, len(channels)), bool)
+    for k, own in enumerate(network.ap_channels or ()):
+        if own is not None:
+            result[k] = np.isin(channels, own)
+    return result
+
+
+def strongest_w(network: Network, power_w: Floats) -> Floats:
+    """(devices,) the strongest signal that each device receives at these (aps,) powers."""
+    strongest = np.zeros(network.num_devices)
+    for k in np.flatnonzero(power_w):
+        np.maximum(strongest, power_w[k] * network.gain[k], out=strongest)
+    return strongest
+
+
+def must_be_covered(network: Network) -> Bools:
+    """(devices,) those that hear some AP at the coverage level, at full power."""
+    if (coverage_dbm := radio_of(network).coverage_dbm) is None:
+        return np.zeros(network.num_devices, bool)
+    return strongest_w(network, top_power_w(network)) >= level_w(coverage_dbm)
+
+
+def idle_allocation(network: Network) -> Allocation:
+    """Nobody is served, and only the APs that may be needed are on."""
+    on = pinned(network) | must_be_covered(network).any()
+    channel = np.array(radio_of(network).channels)[open_channels(network).argmax(axis=1)]
+    turns = Turns(np.zeros(network.num_devices), channel, top_power_w(network) * on)
+    return Allocation.in_turns(np.full(network.num_devices, -1), turns)

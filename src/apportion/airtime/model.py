@@ -1,0 +1,58 @@
+"""The airtime model behind the `RadioModel` interface.
+
+What needs Numba is imported on use, so that input errors never wait for it.
+"""
+
+from apportion.airtime.baselines import methods as baselines
+from apportion.airtime.equations import ap_gain, limits, rates, rules
+from apportion.airtime.equations.settings import radio_of
+from apportion.base.arrays import Bools, Floats
+from apportion.base.clock import paused
+from apportion.model import defaults
+from apportion.model.allocation import Allocation
+from apportion.model.network import Network
+from apportion.model.outcome import Decision, Outcome
+from apportion.model.plan import Plan, allocation_of
+from apportion.model.radio_model import RadioModel
+from apportion.model.request import Request
+
+
+class Airtime(RadioModel):
+    """Each AP has a channel and a power, and each device an AP and a share of its time."""
+
+    refusal = "under a radio; it is for the paper's one-channel model"
+    methods = defaults.RADIO_METHODS
+    objectives = defaults.RADIO_OBJECTIVES
+
+    def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
+        return rates.rates_of(network, allocation)
+
+    def broken_rules(self, network: Network, allocation: Allocation) -> list[str]:
+        return rules.broken_rules(network, allocation)
+
+    def trivial_bound(self, network: Network) -> int:
+        return limits.pooled_limit(network)
+
+    def ap_load(self, network: Network, plan: Plan) -> Floats:
+        busy = rates.needed_busy(network, allocation_of(plan), plan.served)
+        return busy / radio_of(network).max_airtime
+
+    def headroom(self, network: Network, allocation: Allocation, served: Bools) -> float:
+        return rates.headroom(network, allocation, served)
+
+    def assumptions(self, network: Network) -> list[str]:
+        if not ap_gain.is_estimated(network):
+            return []
+        return ["how the APs hear each other is estimated from the survey, as no ap_gain is given"]
+
+    def solve(self, network: Network, request: Request, given: Allocation | None = None) -> Outcome:
+        if request.method in defaults.BASELINE_METHODS:
+            return baselines.run(network, request)
+        with paused():
+            from apportion.airtime.engine import driver
+        return driver.run(network, request, given)
+
+    def serve_everyone(self, network: Network, request: Request) -> Decision:
+        with paused():
+            from apportion.airtime.engine import feasibility
+        return feasibility.serve_everyone(network, request)

@@ -1,0 +1,74 @@
+"""Check what a network says of single APs: their own channels, and pinned powers."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from apportion.base import validation
+from apportion.base.arrays import Floats, frozen
+from apportion.base.errors import InputError
+from apportion.model.radio import Radio, checked_channels
+
+ApChannels = tuple[tuple[int, ...] | None, ...]
+
+
+def checked_ap_channels(value: Any, radio: Radio | None, aps: Sequence[str]) -> ApChannels | None:
+    """For each AP its own channels, which must be among the radio's, or None for all of those."""
+    if value is None:
+        return None
+    channels = _radio("ap_channels", radio).channels
+    result: list[tuple[int, ...] | None] = []
+    for ap, entry in zip(aps, _by_ap("ap_channels", value, aps), strict=True):
+        name = f"ap_channels of {ap!r}"
+        labels = entry if isinstance(entry, Iterable) else [entry]
+        own = None if entry is None else checked_channels(name, labels)
+        if foreign := [label for label in own or () if label not in channels]:
+            raise InputError(
+                f"{name} holds {foreign[0]}, which is not among the radio's channels "
+                f"({', '.join(map(str, channels))}); add it to those (--channels), or take it out"
+            )
+        result.append(own)
+    return tuple(result)
+
+
+def checked_pinned_power_w(
+    value: Any, radio: Radio | None, aps: Sequence[str], budget_w: Floats
+) -> Floats | None:
+    """(aps,) the power that each AP must keep, or NaN where the plan may choose."""
+    if value is None:
+        return None
+    _radio("pinned_power_w", radio)
+    entries = [math.nan if x is None else x for x in _by_ap("pinned_power_w", value, aps)]
+    power_w = validation.as_numbers("pinned_power_w", entries).astype(np.float64)
+    if power_w.shape != budget_w.shape:
+        raise InputError(f"pinned_power_w has shape {power_w.shape}; give one power for each AP")
+    if (wrong := np.flatnonzero((power_w < 0) | (power_w > budget_w * (1 + 1e-12)))).size:
+        k = wrong[0]
+        raise InputError(
+            f"pinned_power_w of {aps[k]!r} is {power_w[k]:g}; it must be from 0 to that AP's "
+            f"budget of {budget_w[k]:g} (watts, not dBm)"
+        )
+    return frozen(np.minimum(power_w, budget_w))  # The two may come from dBm by different ways.
+
+
+def _radio(name: str, radio: Radio | None) -> Radio:
+    if radio is None:
+        raise InputError(f"{name} has no meaning in the paper's model; give a radio (--radio)")
+    return radio
+
+
+def _by_ap(name: str, value: Any, aps: Sequence[str]) -> list[Any]:
+    """An entry for each AP, from a list of them or from a mapping of some APs' names."""
+    if isinstance(value, Mapping):
+        if unknown := [key for key in value if key not in aps]:
+            raise InputError(f"{name} names {unknown[0]!r}, which is no AP; give an AP's name")
+        return [value.get(ap) for ap in aps]
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InputError(f"{name} is {value!r:.60}; give an entry for each AP, or a dict by name")
+    entries = list(value)
+    if len(entries) != len(aps):
+        raise InputError(f"{name} has {len(entries)} entries; give {len(aps)}, one for each AP")
+    return entries

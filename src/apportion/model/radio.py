@@ -1,0 +1,164 @@
+"""A radio whose APs have channels, and serve their devices in turn."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
+from typing import Any
+
+from apportion.base import validation
+from apportion.base.errors import InputError
+from apportion.model import defaults, presets
+
+
+@dataclass(frozen=True, kw_only=True)
+class Radio:
+    """How APs share the air. Immutable; lists are stored as tuples.
+
+    Attributes:
+        channels: integer labels of channels that do not overlap.
+        rates: pairs of (least SINR in dB, bit/s/Hz), both rising. None gives Shannon's rate.
+        power_steps_db: the levels, in dB from its budget, that an AP can be set to, such as
+            [0, -3, -6]. None allows any power. An AP can always be off.
+        carrier_sense_dbm: an AP waits for another that it receives at this level. None for a
+            scheduled radio, such as LTE.
+        sensitivity_dbm: a weaker signal carries nothing.
+        max_airtime: the most of the time that an AP, with all that it hears, may be busy.
+        steering: whether the plan chooses each device's AP. If not, a device takes the strongest.
+        coverage_dbm: a device that hears some AP this well at full power must still do so.
+        bandwidth_hz, noise_figure_db, max_power_dbm: what a network with this radio has, unless it
+            states its own bandwidth, noise or budget.
+    """
+
+    channels: Sequence[int] = (0,)
+    rates: Sequence[Sequence[float]] | None = None
+    power_steps_db: Sequence[float] | None = None
+    carrier_sense_dbm: float | None = None
+    sensitivity_dbm: float | None = None
+    max_airtime: float = 1.0
+    steering: bool = True
+    coverage_dbm: float | None = None
+    bandwidth_hz: float = defaults.BANDWIDTH_HZ
+    noise_figure_db: float = 0.0
+    max_power_dbm: float = defaults.MAX_POWER_DBM
+
+    def __post_init__(self) -> None:
+        number = validation.number
+        vars(self).update(
+            channels=checked_channels("channels", self.channels),
+            rates=None if self.rates is None else _rates(self.rates),
+            power_steps_db=None if self.power_steps_db is None else _steps(self.power_steps_db),
+            max_airtime=number("max_airtime", self.max_airtime, low=1e-6, high=1),
+            steering=bool(validation.flags("steering", self.steering, ())),
+            bandwidth_hz=number("bandwidth_hz", self.bandwidth_hz, low=1e-9, high=1e18),
+            noise_figure_db=number("noise_figure_db", self.noise_figure_db, high=100),
+            max_power_dbm=number("max_power_dbm", self.max_power_dbm, low=-200, high=100),
+        )
+        for name in ("carrier_sense_dbm", "sensitivity_dbm", "coverage_dbm"):
+            if (level := getattr(self, name)) is not None:
+                vars(self)[name] = number(name, level, low=-300, high=300)
+
+    @classmethod
+    def preset(cls, name: str, **changes: Any) -> Radio:
+        """A known radio, such as "lte", with any of its arguments changed."""
+        validation.choice("the radio preset", name, defaults.RADIO_PRESETS)
+        preset = presets.PRESETS[name]
+        _refuse_unknown(changes, (*_KEYS, *preset.options))
+        options = {key: changes.pop(key, value) for key, value in preset.options.items()}
+        return cls(**preset.arguments(**options) | changes)
+
+    def replace(self, **changes: Any) -> Radio:
+        """A radio like this one, with some arguments changed."""
+        _refuse_unknown(changes, _KEYS)
+        return replace(self, **changes)
+
+
+_KEYS = tuple(field.name for field in fields(Radio))
+
+
+def as_radio(value: object) -> Radio:
+    """A radio from itself, a preset's name, or a mapping of arguments and perhaps a "preset"."""
+    if isinstance(value, Radio):
+        return value
+    if isinstance(value, str):
+        return Radio.preset(value)
+    if not isinstance(value, Mapping):
+        raise InputError(f"radio is {value!r:.60}; give a Radio, or the name of a preset")
+    given = {str(key): item for key, item in value.items()}
+    if "preset" in given:
+        return Radio.preset(given.pop("preset"), **given)
+    _refuse_unknown(given, (*_KEYS, "preset"))
+    return Radio(**given)
+
+
+def checked_channels(name: str, value: object) -> tuple[int, ...]:
+    """One or more distinct labels."""
+    labels = _listed(name, value, "[1, 6, 11]", defaults.MAX_CHANNELS)
+    channels = tuple(_label(f"{name}[{i}]", label) for i, label in enumerate(labels))
+    _refuse_repeats(name, channels)
+    return channels
+
+
+def _label(name: str, value: object) -> int:
+    if isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}; give a channel's number")
+    return validation.whole_number(name, value, high=defaults.MAX_CHANNEL_LABEL)
+
+
+def _rates(value: object) -> tuple[tuple[float, float], ...]:
+    table = []
+    for i, row in enumerate(_listed("rates", value, "[(0, 1), (10, 3)]", defaults.MAX_RATES)):
+        pair = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else []
+        if len(pair) != 2:
+            raise InputError(f"rates[{i}] is {row!r:.60}; give a pair of (SINR in dB, bit/s/Hz)")
+        sinr_db = validation.number(f"the SINR of rates[{i}]", pair[0], low=-200, high=200)
+        rate = validation.number(f"the rate of rates[{i}]", pair[1], low=1e-12, high=1e3)
+        table.append((sinr_db, rate))
+    for i, (low, high) in enumerate(pairwise(table), 1):
+        if not (high[0] > low[0] and high[1] > low[1]):
+            raise InputError(
+                f"rates[{i}] is ({high[0]:g} dB, {high[1]:g} bit/s/Hz) after ({low[0]:g} dB, "
+                f"{low[1]:g} bit/s/Hz); each SINR and each rate must be above the one before"
+            )
+    return tuple(table)
+
+
+def _steps(value: object) -> tuple[float, ...]:
+    steps = []
+    for i, step in enumerate(_listed("power_steps_db", value, "[0, -3]", defaults.MAX_STEPS)):
+        if isinstance(step, numbers.Real) and 0 < float(step) < math.inf:
+            raise InputError(
+                f"power_steps_db[{i}] is {float(step):g}, which is above the budget; "
+                "give steps in dB from the budget, such as [0, -3, -6], and not in dBm"
+            )
+        steps.append(validation.number(f"power_steps_db[{i}]", step, low=-200, high=0) + 0.0)
+    _refuse_repeats("power_steps_db", steps)
+    return tuple(sorted(steps, reverse=True))
+
+
+def _listed(name: str, value: object, example: str, most: int) -> list[Any]:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{name} is {value!r:.60}; give a list, such as {example}")
+    items = [item for item, _ in zip(value, range(most + 1), strict=False)]
+    if not items:
+        raise InputError(f"{name} is empty, []; give at least one, such as {example}")
+    if len(items) > most:
+        raise InputError(f"{name} has more than {most} entries; give at most that many")
+    return items
+
+
+def _refuse_repeats(name: str, values: Sequence[float]) -> None:
+    repeated, times = Counter(values).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{name} holds {repeated} {times} times; give each once")
+
+
+def _refuse_unknown(given: Iterable[str], known: Sequence[str]) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(f"{key!r} is not a key of this radio; use {', '.join(known)}")
