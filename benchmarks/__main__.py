@@ -9,6 +9,8 @@ _NAMES = (
     "throughput",
     "scaling",
     "ablation",
+    "radios",
+    "wifi",
     "startup",
     "vectors",
     "reading",

@@ -6,9 +6,10 @@ from apportion.study.warming import warm_up
 
 
 def compile_kernels() -> None:
-    """Compile the engine, the paper's methods and the planning tools."""
+    """Compile both engines, the paper's methods and the planning tools."""
     for method in defaults.METHODS:
         warm_up(method)
+    warm_up(has_radio=True)
     small = apportion.generate(3, 8, seed=0)
     apportion.schedule(small)
     apportion.explain(small, apportion.solve(small, objective="served"))

@@ -1,12 +1,39 @@
-"""The promises that every method keeps."""
+"""The promises that every method keeps, in both radio models."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
-from apportion import InputError, Interrupted, Network, generate, solve, verify
-from apportion.model.defaults import ENGINE_METHODS, METHODS, OBJECTIVES
+from apportion import InputError, Interrupted, Network, Radio, generate, solve, verify
+from apportion.model import defaults
+from apportion.model.defaults import ENGINE_METHODS, METHODS
+from tests.airtime import naive
 
-pytestmark = pytest.mark.parametrize("method", METHODS)
+
+class Way(NamedTuple):
+    """A method, and the radio that its networks get."""
+
+    method: str
+    radio: Radio | None
+
+    def solve(self, network, **keywords):
+        """A plan that has passed `_assert_sound`."""
+        network = network.replace(radio=self.radio)
+        plan = solve(network, method=self.method, **keywords)
+        _assert_sound(network, plan)
+        return plan
+
+    def optimum(self, network):
+        if self.radio is None:
+            return solve(network, method="brute-force").num_served
+        return naive.exhaustive(network.replace(radio=self.radio)).count
+
+
+RADIO = Radio(channels=[1, 2], power_steps_db=[0, -10])
+WAYS = {name: Way(name, None) for name in METHODS}
+WAYS |= {f"{name} under a radio": Way(name, RADIO) for name in defaults.RADIO_METHODS}
+pytestmark = pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
 
 SMALL = generate(3, 8, seed=5)
 _UNIT = {"noise_w": 1.0, "max_power_w": 1.0}
@@ -40,6 +67,8 @@ DEGENERATE = {
 
 def _rates(network, plan):
     """Equations (5) and (6), device by device."""
+    if network.radio is not None:
+        return naive.rates(network, plan)
     mean = network.gain if network.large_scale_gain is None else network.large_scale_gain
     rate = np.zeros(network.num_devices)
     on = np.flatnonzero(plan.ap >= 0)
@@ -80,103 +109,106 @@ def _awkward(seed):
 
 
 @pytest.mark.parametrize("case", DEGENERATE)
-def test_a_degenerate_network_gets_the_right_plan(method, case):
+def test_a_degenerate_network_gets_the_right_plan(way, case):
     network, most = DEGENERATE[case]
-    plan = solve(network, method=method)
-    _assert_sound(network, plan)
+    plan = way.solve(network)
     assert (plan.num_served, plan.status) == (most, "optimal")
 
 
-def test_plans_are_valid_and_bounds_are_true(method):
-    for seed in range(90):
+def test_plans_are_valid_and_bounds_are_true(way):
+    for seed in range(40 if way.radio else 90):
         network = _awkward(seed)
-        plan = solve(network, method=method)
-        _assert_sound(network, plan)
-        most = solve(network, method="brute-force").num_served
-        assert plan.num_served <= most <= plan.bound, seed
+        plan = way.solve(network)
+        assert plan.num_served <= way.optimum(network) <= plan.bound, seed
         assert (plan.status == "optimal") == (plan.num_served == plan.bound), seed
 
 
 @pytest.mark.parametrize("form", ["scaled", "paper"])
-def test_imperfect_estimates_cost_throughput_or_power(method, form):
+def test_imperfect_estimates_cost_throughput_or_power(way, form):
     perfect = Network([[100.0]], **_UNIT)
     network = perfect.replace(csi_error=0.2, csi_error_form=form)
-    plan = solve(network, method=method)
-    _assert_sound(network, plan)
-    assert plan.num_served == 1
+    assert way.solve(network).num_served == 1
     # Even at full power the SINR is 80 / 21, short of the 7 that this demand needs.
-    assert solve(perfect.replace(demand=3), method=method).num_served == 1
-    assert solve(network.replace(demand=3), method=method).num_served == 0
+    assert way.solve(perfect.replace(demand=3)).num_served == 1
+    assert way.solve(network.replace(demand=3)).num_served == 0
 
 
-def test_the_same_seed_gives_the_same_plan(method):
-    first, again = (solve(SMALL, method=method, seed=7) for _ in range(2))
+def test_the_same_seed_gives_the_same_plan(way):
+    first, again = (way.solve(SMALL, seed=7) for _ in range(2))
     assert first.ap.tolist() == again.ap.tolist()
     assert first.power_w.tolist() == again.power_w.tolist()
-    assert (first.method, first.objective) == (method, OBJECTIVES[0])
+    usual = "served-then-headroom" if way.radio else "served-then-throughput"
+    assert (first.method, first.objective) == (way.method, usual)
 
 
-def test_no_time_at_all_still_gives_a_valid_plan(method):
-    network = generate(3, 12, seed=1)
-    plan = solve(network, method=method, time_limit=0)
-    _assert_sound(network, plan)
-    assert plan.stop_reason == "time-limit"
-    assert plan.bound >= solve(network, method="brute-force").num_served
+def test_no_time_at_all_still_gives_a_valid_plan(way):
+    network = generate(3, 7, seed=1, demand=3) if way.radio else generate(3, 12, seed=1)
+    plan = way.solve(network, time_limit=0)
+    is_one_pass = way.method in defaults.BASELINE_METHODS
+    assert plan.stop_reason == ("completed" if is_one_pass else "time-limit")
+    assert plan.bound >= way.optimum(network)
 
 
-def test_ctrl_c_hands_back_a_valid_plan(method):
+def test_ctrl_c_hands_back_a_valid_plan(way):
     def press(_):
         raise KeyboardInterrupt
 
-    network = generate(3, 14, seed=1)
+    network = generate(3, 14, seed=1, radio=way.radio)
+    if way.method in defaults.BASELINE_METHODS:  # One pass, with no search to report on or to stop.
+        assert way.solve(network, progress=press).stop_reason == "completed"
+        return
     with pytest.raises(Interrupted) as caught:
-        solve(network, method=method, progress=press)
+        way.solve(network, progress=press)
     _assert_sound(network, caught.value.plan)
     assert caught.value.plan.stop_reason == "interrupted"
 
 
-def test_an_unknown_option_is_refused(method):
+def test_an_unknown_option_is_refused(way):
     with pytest.raises(InputError, match="no option 'speed'"):
-        solve(SMALL, method=method, options={"speed": 11})
+        way.solve(SMALL, options={"speed": 11})
 
 
-def _honoured(method, others, words, network, **keywords):
+def _honoured(way, others, words, network, **keywords):
     """The plan of the engine or one of `others`. The rest must refuse, and give None."""
-    if method in (*ENGINE_METHODS, *others):
-        plan = solve(network, method=method, **keywords)
-        _assert_sound(network, plan)
-        return plan
+    if way.method in (*ENGINE_METHODS, *others):
+        return way.solve(network, **keywords)
     with pytest.raises(InputError, match=f"cannot honour .*{words}"):
-        solve(network, method=method, **keywords)
+        way.solve(network, **keywords)
     return None
 
 
-def test_other_objectives_are_honoured_or_refused(method):
-    network = Network([[3.0]], demand=1, **_UNIT)
-    if plan := _honoured(method, ("bb", "brute-force"), "served", network, objective="served"):
-        assert plan.power_w[0] == pytest.approx(1 / 3)
-    if plan := _honoured(method, (), "throughput", network, objective="throughput"):
+def test_other_objectives_are_honoured_or_refused(way):
+    network, counters = (
+        Network([[3.0]], demand=1, **_UNIT),
+        ("bb", "brute-force", *defaults.BASELINE_METHODS),
+    )
+    if plan := _honoured(way, counters, "served", network, objective="served"):
+        assert plan.rate[0] == pytest.approx(1)
+        # Either a third of the power all the time, or all of it for half the time.
+        assert plan.power_w[0] == pytest.approx(1 / 2 if way.radio else 1 / 3)
+    if plan := _honoured(way, (), "throughput", network, objective="throughput"):
         assert plan.throughput == pytest.approx(2)
 
 
-def test_priorities_are_honoured_or_refused(method):
-    network = Network([[9.0, 3.0]], demand=1, **_UNIT)  # One device fits, and the first is cheaper.
+def test_priorities_are_honoured_or_refused(way):
+    # One device fits, and the first is cheaper.
+    network = Network([[9.0, 3.0]], demand=1.5 if way.radio else 1, **_UNIT)
     for words, change in (("weights", {"weight": [1, 2]}), ("required", {"required": [0, 1]})):
-        if plan := _honoured(method, ("brute-force",), words, network.replace(**change)):
+        if plan := _honoured(way, ("brute-force",), words, network.replace(**change)):
             assert plan.served.tolist() == [False, True]
-    assert solve(network.replace(weight=3), method=method).bound == 1
+    assert way.solve(network.replace(weight=3)).bound == 1
 
 
-def test_a_top_rate_is_honoured_or_refused(method):
+def test_a_top_rate_is_honoured_or_refused(way):
     network = Network([[99.0, 0], [0, 99.0]], demand=[1, 3], max_rate=2, **_UNIT)
-    others = [name for name in METHODS if not name.startswith("dif-pa")]
-    if plan := _honoured(method, others, "max_rate", network):
+    others = [name for name in defaults.ALL_METHODS if not name.startswith("dif-pa")]
+    if plan := _honoured(way, others, "max_rate", network):
         assert plan.served.tolist() == [True, False]
 
 
 @pytest.mark.parametrize("stable", [False, True])
-def test_a_start_is_honoured_or_refused(method, stable):
-    start = solve(SMALL, method="brute-force")
-    if plan := _honoured(method, (), "start", SMALL, start=start, stable=stable):
+def test_a_start_is_honoured_or_refused(way, stable):
+    start = way._replace(method="exact" if way.radio else "brute-force").solve(SMALL)
+    if plan := _honoured(way, (), "start", SMALL, start=start, stable=stable):
         assert plan.num_served == start.num_served
         assert not stable or plan.details["dropped"] == plan.details["handovers"] == 0

@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -124,3 +124,23 @@ def _owned(array: NDArray[Any], shape: tuple[int, ...], dtype: type[Any]) -> NDA
     result = np.empty(shape, dtype)
     result[...] = array
     return frozen(result)
+
+
+def listed(name: str, value: object, example: str, most: int) -> list[Any]:
+    """From one to `most` items."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{name} is {value!r:.60}; give a list, such as {example}")
+    items = [item for item, _ in zip(value, range(most + 1), strict=False)]
+    if not items:
+        raise InputError(f"{name} is empty, []; give at least one, such as {example}")
+    if len(items) > most:
+        raise InputError(f"{name} has more than {most} entries; give at most that many")
+    return items
+
+
+def refuse_repeats(name: str, values: Sequence[float]) -> None:
+    """Each value may stand once."""
+    repeated, times = Counter(values).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{name} holds {repeated} {times} times; give each once")

@@ -1,6 +1,7 @@
 """`apportion generate`."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,8 +14,11 @@ from apportion.formats.choices import NETWORK_EXTENSIONS
 from apportion.model import defaults
 
 
-def _flag(metavar: str | None, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Channel")
+def _flag(metavar: str | None, text: str, *names: str, panel: str = "Channel") -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_floor = partial(_flag, panel="Indoor floor")
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,36 @@ class Channel:
     loss_per_decade_db: Annotated[float, _flag("DB", "More loss at ten times the distance.")] = (
         defaults.LOSS_PER_DECADE_DB
     )
-    shadowing_db: Annotated[float, _flag("DB", "The standard deviation of shadowing.")] = (
-        defaults.SHADOWING_DB
+    shadowing_db: Annotated[
+        float | None,
+        _flag(
+            "DB",
+            f"The standard deviation of shadowing. Default: {defaults.SHADOWING_DB:g}, "
+            f"and {defaults.INDOOR_SHADOWING_DB:g} indoors.",
+        ),
+    ] = None
+    fading: Annotated[
+        bool | None,
+        _flag(
+            None,
+            "Whether to apply Rayleigh fading. Default: only outdoors.",
+            "--fading/--no-fading",
+        ),
+    ] = None
+    indoor: Annotated[
+        bool, _floor(None, "Draw a floor with walls and crowds, in place of the disc.", "--indoor")
+    ] = False
+    area_per_ap_m2: Annotated[float, _floor("M2", "Sets the size of the floor.")] = (
+        defaults.AREA_PER_AP_M2
     )
-    fading: Annotated[bool, _flag(None, "Whether to apply Rayleigh fading.")] = True
+    room_m: Annotated[float, _floor("M", "The side of a room.")] = defaults.ROOM_M
+    wall_loss_db: Annotated[float, _floor("DB", "The loss in each wall.")] = defaults.WALL_LOSS_DB
+    crowd_share: Annotated[float, _floor("SHARE", "The share of devices in crowds.")] = (
+        defaults.CROWD_SHARE
+    )
+    frequency_ghz: Annotated[float, _floor("GHZ", "The carrier, for the path loss.")] = (
+        defaults.FREQUENCY_GHZ
+    )
 
 
 def generate(
@@ -50,7 +80,7 @@ def generate(
         typer.Option(metavar="FILE", help="Save the network, as .json, or as .npz if it is large."),
     ] = None,
 ) -> None:
-    """Draw a random network from the paper's channel model."""
+    """Draw a random network from the paper's channel model, or an indoor floor."""
     from apportion.formats.atomic import check_writable
     from apportion.views.terminal import network_summary
 

@@ -97,6 +97,9 @@ class AirtimeFlags:
             "--steering/--no-steering",
         ),
     ] = None
+    width_mhz: Annotated[int | None, _radio("MHZ", "For Wi-Fi: 20 (the default), 40 or 80.")] = None
+    streams: Annotated[int | None, _radio("N", "For Wi-Fi: spatial streams. Default: 1.")] = None
+    dfs: Annotated[bool | None, _radio(None, "For wifi-5: use radar channels too.", "--dfs")] = None
 
 
 @dataclass(frozen=True)

@@ -100,9 +100,10 @@ class Site:
             for name, matrix in self._links.items()
         }
         barred = links.pop("barred")
+        options: dict[str, Any] = {name: devices[name] for name in (*DEVICE_OPTIONS, "noise_w")}
         return Network(
             **links,
-            **{name: devices[name] for name in (*DEVICE_OPTIONS, "noise_w")},
+            **options,
             allowed=frozen(~barred) if barred.any() else None,
             max_power_w=aps["max_power_w"],
             ap_names=self.aps.index,

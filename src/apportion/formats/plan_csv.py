@@ -118,7 +118,7 @@ def _add_settings(document: dict[str, Any], records: list[dict[str, str]]) -> No
             if cell and ap and not _agrees(cell, ap[key]):
                 raise InputError(
                     f"device {device['name']!r} has {column} {cell!r}, but the summary gives "
-                    f"its AP {ap[key]!r}; make them agree, or change an AP's settings in a .json plan"
+                    f"its AP {ap[key]!r}; make them agree, or edit a .json plan"
                 )
 
 

@@ -1,4 +1,4 @@
-"""A `Radio` as people give one: a preset or a TOML file, with other channels or no steering."""
+"""A `Radio` as people give one: a preset or a TOML file, and flags that change it."""
 
 import os
 import re
@@ -10,10 +10,17 @@ from apportion.base import units, validation
 from apportion.base.errors import InputError
 from apportion.formats.toml import read_toml
 from apportion.model import defaults
-from apportion.model.radio import Radio, as_radio, checked_channels
+from apportion.model.channels import checked_channels
+from apportion.model.radio import Radio, as_radio
 
 # Keywords that change a radio, and their flags.
-CHANGES = {"channels": "--channels", "steering": "--no-steering"}
+CHANGES = {
+    "channels": "--channels",
+    "steering": "--no-steering",
+    "width_mhz": "--width-mhz",
+    "streams": "--streams",
+    "dfs": "--dfs",
+}
 _PRESETS = ", ".join(defaults.RADIO_PRESETS)
 _AP_KEYS = ("channels", "power_dbm")
 
@@ -30,8 +37,17 @@ def with_radio(settings: Mapping[str, Any], stored: Radio | None = None) -> dict
             flag = CHANGES[next(iter(changes))]
             raise InputError(f"{flag} needs a radio; add --radio with {_PRESETS} or a TOML file")
         return given
-    found = _read(Path(source)) if _names_a_file(source) else {"radio": as_radio(source)}
-    return found | given | {"radio": found["radio"].replace(**changes)}
+    if _names_a_file(source):
+        return _read(Path(source), changes) | given
+    return given | {"radio": _changed(source, changes)}
+
+
+def _changed(source: object, changes: Mapping[str, Any]) -> Radio:
+    """A preset gets the changes as its own arguments, so that it can check them."""
+    source = {"preset": source} if isinstance(source, str) else source
+    if isinstance(source, Mapping):
+        return as_radio({**source, **changes})
+    return as_radio(source).replace(**changes)
 
 
 def _names_a_file(source: object) -> bool:
@@ -49,14 +65,14 @@ def _channel_list(text: str) -> tuple[int, ...]:
     return checked_channels("--channels", list(map(int, parts)))
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `Radio`, perhaps a "preset" that they change, and a table of "aps"."""
     try:
         document = read_toml(path, "a radio")
         if not document:
             raise InputError('the file is empty; give a radio, such as preset = "lte"')
         aps = document.pop("aps", {})
-        return {"radio": as_radio(document), **_single_aps(aps)}
+        return {"radio": _changed(document, changes), **_single_aps(aps)}
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

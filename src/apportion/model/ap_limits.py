@@ -9,7 +9,8 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.arrays import Floats, frozen
 from apportion.base.errors import InputError
-from apportion.model.radio import Radio, checked_channels
+from apportion.model.channels import checked_channels
+from apportion.model.radio import Radio
 
 ApChannels = tuple[tuple[int, ...] | None, ...]
 

@@ -14,6 +14,14 @@ LOSS_AT_1KM_DB = 120.9
 LOSS_PER_DECADE_DB = 37.6
 SHADOWING_DB = 7.0
 
+# An indoor floor: an office with rooms of 10 m and light walls, and an AP for every three rooms.
+AREA_PER_AP_M2 = 300.0
+ROOM_M = 10.0
+WALL_LOSS_DB = 5.0
+CROWD_SHARE = 0.4
+FREQUENCY_GHZ = 5.2
+INDOOR_SHADOWING_DB = 5.0
+
 OBJECTIVES = ("served-then-throughput", "served", "throughput")
 # Those of a network with a `Radio`. In each list, the first is the default.
 RADIO_OBJECTIVES = ("served-then-headroom", *OBJECTIVES)

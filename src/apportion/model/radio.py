@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
@@ -13,6 +12,7 @@ from typing import Any
 from apportion.base import validation
 from apportion.base.errors import InputError
 from apportion.model import defaults, presets
+from apportion.model.channels import checked_channels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +30,8 @@ class Radio:
         max_airtime: the most of the time that an AP, with all that it hears, may be busy.
         steering: whether the plan chooses each device's AP. If not, a device takes the strongest.
         coverage_dbm: a device that hears some AP this well at full power must still do so.
+        device_power_dbm: what a device answers with. Its AP must hear that at the sensitivity.
+        collision_share: an AP's airtime grows by this share for each AP that it takes turns with.
         bandwidth_hz, noise_figure_db, max_power_dbm: what a network with this radio has, unless it
             states its own bandwidth, noise or budget.
     """
@@ -42,6 +44,8 @@ class Radio:
     max_airtime: float = 1.0
     steering: bool = True
     coverage_dbm: float | None = None
+    device_power_dbm: float | None = None
+    collision_share: float = 0.0
     bandwidth_hz: float = defaults.BANDWIDTH_HZ
     noise_figure_db: float = 0.0
     max_power_dbm: float = defaults.MAX_POWER_DBM
@@ -54,20 +58,25 @@ class Radio:
             power_steps_db=None if self.power_steps_db is None else _steps(self.power_steps_db),
             max_airtime=number("max_airtime", self.max_airtime, low=1e-6, high=1),
             steering=bool(validation.flags("steering", self.steering, ())),
+            collision_share=number("collision_share", self.collision_share, high=10),
             bandwidth_hz=number("bandwidth_hz", self.bandwidth_hz, low=1e-9, high=1e18),
             noise_figure_db=number("noise_figure_db", self.noise_figure_db, high=100),
             max_power_dbm=number("max_power_dbm", self.max_power_dbm, low=-200, high=100),
         )
-        for name in ("carrier_sense_dbm", "sensitivity_dbm", "coverage_dbm"):
+        for name in ("carrier_sense_dbm", "sensitivity_dbm", "coverage_dbm", "device_power_dbm"):
             if (level := getattr(self, name)) is not None:
                 vars(self)[name] = number(name, level, low=-300, high=300)
 
     @classmethod
     def preset(cls, name: str, **changes: Any) -> Radio:
-        """A known radio, such as "lte", with any of its arguments changed."""
+        """A known radio, "wifi-2.4", "wifi-5" or "lte", with any of its arguments changed.
+
+        The Wi-Fi presets also take `width_mhz` (20) and `streams` (1), and "wifi-5" takes `dfs`
+        (False), which adds the radar channels to its default list.
+        """
         validation.choice("the radio preset", name, defaults.RADIO_PRESETS)
         preset = presets.PRESETS[name]
-        _refuse_unknown(changes, (*_KEYS, *preset.options))
+        _refuse_unknown(changes, tuple(dict.fromkeys((*_KEYS, *preset.options))))
         options = {key: changes.pop(key, value) for key, value in preset.options.items()}
         return cls(**preset.arguments(**options) | changes)
 
@@ -95,23 +104,11 @@ def as_radio(value: object) -> Radio:
     return Radio(**given)
 
 
-def checked_channels(name: str, value: object) -> tuple[int, ...]:
-    """One or more distinct labels."""
-    labels = _listed(name, value, "[1, 6, 11]", defaults.MAX_CHANNELS)
-    channels = tuple(_label(f"{name}[{i}]", label) for i, label in enumerate(labels))
-    _refuse_repeats(name, channels)
-    return channels
-
-
-def _label(name: str, value: object) -> int:
-    if isinstance(value, bool):
-        raise InputError(f"{name} is {value!r}; give a channel's number")
-    return validation.whole_number(name, value, high=defaults.MAX_CHANNEL_LABEL)
-
-
 def _rates(value: object) -> tuple[tuple[float, float], ...]:
     table = []
-    for i, row in enumerate(_listed("rates", value, "[(0, 1), (10, 3)]", defaults.MAX_RATES)):
+    for i, row in enumerate(
+        validation.listed("rates", value, "[(0, 1), (10, 3)]", defaults.MAX_RATES)
+    ):
         pair = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else []
         if len(pair) != 2:
             raise InputError(f"rates[{i}] is {row!r:.60}; give a pair of (SINR in dB, bit/s/Hz)")
@@ -129,33 +126,17 @@ def _rates(value: object) -> tuple[tuple[float, float], ...]:
 
 def _steps(value: object) -> tuple[float, ...]:
     steps = []
-    for i, step in enumerate(_listed("power_steps_db", value, "[0, -3]", defaults.MAX_STEPS)):
+    for i, step in enumerate(
+        validation.listed("power_steps_db", value, "[0, -3]", defaults.MAX_STEPS)
+    ):
         if isinstance(step, numbers.Real) and 0 < float(step) < math.inf:
             raise InputError(
                 f"power_steps_db[{i}] is {float(step):g}, which is above the budget; "
                 "give steps in dB from the budget, such as [0, -3, -6], and not in dBm"
             )
         steps.append(validation.number(f"power_steps_db[{i}]", step, low=-200, high=0) + 0.0)
-    _refuse_repeats("power_steps_db", steps)
+    validation.refuse_repeats("power_steps_db", steps)
     return tuple(sorted(steps, reverse=True))
-
-
-def _listed(name: str, value: object, example: str, most: int) -> list[Any]:
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-        raise InputError(f"{name} is {value!r:.60}; give a list, such as {example}")
-    items = [item for item, _ in zip(value, range(most + 1), strict=False)]
-    if not items:
-        raise InputError(f"{name} is empty, []; give at least one, such as {example}")
-    if len(items) > most:
-        raise InputError(f"{name} has more than {most} entries; give at most that many")
-    return items
-
-
-def _refuse_repeats(name: str, values: Sequence[float]) -> None:
-    repeated, times = Counter(values).most_common(1)[0]
-    if times > 1:
-        raise InputError(f"{name} holds {repeated} {times} times; give each once")
 
 
 def _refuse_unknown(given: Iterable[str], known: Sequence[str]) -> None:

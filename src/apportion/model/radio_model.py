@@ -51,7 +51,7 @@ class RadioModel(ABC):
         return None
 
     def assumptions(self, network: Network) -> list[str]:
-        """What the model takes for granted where the network is silent, for its users to be told."""
+        """What is taken for granted where the network is silent, for users to be told."""
         return []
 
     # Solving.

@@ -126,8 +126,9 @@ def _radio(network: Network) -> str:
     if (radio := network.radio) is None:
         return ""
     channels = listing([str(channel) for channel in radio.channels], 12)
-    steering = "" if radio.steering else ", no steering"
-    return f"{_with_prefix(network.bandwidth_hz, 'Hz', 'g')} on channel{'s' * (len(radio.channels) > 1)} {channels}{steering}"
+    width = _with_prefix(network.bandwidth_hz, "Hz", "g")
+    steering = "" if radio.steering else "; no steering"
+    return f"{count(len(radio.channels), 'channel')} of {width}: {channels}{steering}"
 
 
 def _headroom(plan: Plan) -> str:

@@ -5,13 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.airtime.equations import rates
-from apportion.airtime.equations.settings import radio_of
+from apportion.airtime.equations.settings import OVERFILL, ROUNDING_ERROR, radio_of
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model.allocation import Turns
 from apportion.model.network import Network
-
-_ROUNDING = 1e-12  # Airtime that fills an AP exactly may sum to a little more.
 
 
 class SteeringParams(NamedTuple):
@@ -60,7 +58,8 @@ def steered(network: Network, turns: Turns) -> Ints:
     need = np.array([airtime_needed(network, ap, turns) for ap in choices])
     heard_w = turns.ap_power_w[choices] * network.gain[choices, devices]
     need[heard_w < heard_w[0] * units.db_to_linear(-PARAMS.well_db)] = np.inf
-    ap, affected = choices[0].copy(), rates.charged(network, turns)
+    ap: Ints = choices[0].copy()
+    affected = rates.charged(network, turns)
     now = np.where(np.isfinite(need[0]), need[0], 0.0)
     busy = rates.busy(network, ap, turns._replace(airtime=now))
     limit = PARAMS.busy_share * radio_of(network).max_airtime
@@ -76,15 +75,15 @@ def steered(network: Network, turns: Turns) -> Ints:
 
 
 def airtime_needed(network: Network, ap: Ints, turns: Turns) -> Floats:
-    """(devices,) what meets each demand on its AP; infinite where nothing does."""
-    exact = rates.needed_airtime(network, rates.sinr(network, ap, turns))
-    return np.where(exact > 0, np.nextafter(exact * (1 + 1e-15), np.inf), 0.0)
+    """(devices,) `rates.needed_airtime`, rounded up."""
+    exact = rates.needed_airtime(network, ap, turns)
+    return np.where(exact > 0, np.nextafter(exact * (1 + ROUNDING_ERROR), np.inf), 0.0)
 
 
 def cheapest_first(network: Network, ap: Ints, turns: Turns) -> Floats:
     """(devices,) the airtime of each, where those that need least are admitted while they fit."""
     need, affected = airtime_needed(network, ap, turns), rates.charged(network, turns)
-    left = np.full(network.num_aps, radio_of(network).max_airtime * (1 + _ROUNDING))
+    left = np.full(network.num_aps, radio_of(network).max_airtime * (1 + OVERFILL))
     airtime, listeners = np.zeros(network.num_devices), [np.flatnonzero(row) for row in affected]
     for n in np.argsort(need, kind="stable")[: np.count_nonzero(np.isfinite(need))]:
         if need[n] <= left[listeners[ap[n]]].min():
@@ -99,6 +98,6 @@ def everyone_admitted(network: Network, ap: Ints, turns: Turns) -> Floats:
     need[np.isinf(need)] = 0.0
     busy = rates.busy(network, ap, turns._replace(airtime=need))
     worst = (rates.charged(network, turns) * busy).max(axis=1)
-    cut = np.where(worst > most * (1 + _ROUNDING), worst / most, 1.0)
+    cut = np.where(worst > most * (1 + OVERFILL), worst / most, 1.0)
     airtime: Floats = need / cut[ap]
     return airtime

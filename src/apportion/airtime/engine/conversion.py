@@ -6,7 +6,7 @@ from apportion.airtime.engine.search.annealer import Annealer
 from apportion.airtime.engine.search.site import Site, links_to
 from apportion.airtime.engine.search.state import Solution, new_solution
 from apportion.airtime.equations import rates
-from apportion.airtime.equations.settings import TOLERANCE, radio_of
+from apportion.airtime.equations.settings import ROUNDING_ERROR, TOLERANCE, radio_of
 from apportion.base.arrays import Floats, Ints
 from apportion.model.allocation import Allocation, Turns, taken
 from apportion.model.network import Network
@@ -14,7 +14,6 @@ from apportion.model.network import Network
 # Airtime at Shannon rates is padded by more than the search's own error, and less than the judge
 # forgives. A table's rates are exact, so there only the division is rounded.
 _SHANNON_PADDING = TOLERANCE / 4
-_TABLE_PADDING = 1e-15
 
 
 def solution_from(
@@ -41,7 +40,7 @@ def allocation_from(network: Network, annealer: Annealer, with_leads: bool) -> A
     solution = annealer.settled(annealer.best, lead_rate)
     ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
     turns = Turns(share, np.array(radio.channels)[solution.channel], solution.power_w)
-    padding = _SHANNON_PADDING if radio.rates is None else _TABLE_PADDING
+    padding = _SHANNON_PADDING if radio.rates is None else ROUNDING_ERROR
     airtime = np.where(ap >= 0, np.nextafter(share * (1 + padding), np.inf), 0.0)
     if (rates.busy(network, ap, turns._replace(airtime=airtime)) > radio.max_airtime).any():
         exact = rates.rates_of(network, Allocation.in_turns(ap, turns))[1]

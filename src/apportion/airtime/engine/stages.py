@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.airtime.engine.conversion import allocation_from, solution_from
-from apportion.airtime.engine.search.annealer import Annealer, full_work
+from apportion.airtime.engine.search.annealer import Annealer
+from apportion.airtime.engine.search.schedules import full_work
 from apportion.airtime.engine.search.site import site_of
 from apportion.airtime.engine.search.state import Solution
 from apportion.airtime.equations.limits import least_airtime
@@ -24,6 +25,8 @@ class StageParams(NamedTuple):
     Attributes:
         second_stage: for headroom or throughput in an overloaded network, where little is spare.
         roomy_second_stage: the same where everyone is served, so that admission ended early.
+        few_full_aps: headroom in an overloaded network needs room on every full AP at once. With
+            more APs than this that is ever less likely, and gets less work.
         repair: with `stable`, for the search near the start, and again for breaking ties.
         repair_heat: that search stays cool, so that it changes little without a gain.
         few_devices: with `stable`, up to here a full search is tried too.
@@ -31,6 +34,7 @@ class StageParams(NamedTuple):
 
     second_stage: float = 0.15
     roomy_second_stage: float = 0.8
+    few_full_aps: int = 10
     repair: float = 0.1
     repair_heat: float = 0.3
     few_devices: int = 100
@@ -95,12 +99,14 @@ class Run:
         task, annealer = self.task, self.annealer
         roomy = task.request.objective == "throughput" or self._serves_all_in_range()
         work = self._work * (PARAMS.roomy_second_stage if roomy else PARAMS.second_stage)
+        if not roomy and task.request.objective == "served-then-headroom":
+            work *= min(1.0, PARAMS.few_full_aps / annealer.num_aps)
         if self._stable:
             work *= PARAMS.repair
         admitted = annealer.best = annealer.settled(annealer.best)
         with self._stage(clock):
             if task.request.objective == "served-then-headroom":
-                annealer.raise_headroom(work, not self._stable)
+                annealer.raise_headroom(work, not self._stable, roomy and not self._stable)
             else:
                 annealer.raise_throughput(work, not self._stable)
         annealer.best = annealer.settled(annealer.best)

@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from apportion.airtime.equations.rates import needed_airtime
-from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of, top_power_w
+from apportion.airtime.equations.rates import airtime_at
+from apportion.airtime.equations.settings import (
+    TOLERANCE,
+    least_gain,
+    level_w,
+    radio_of,
+    top_power_w,
+)
 from apportion.base.arrays import Floats, blocks
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
@@ -20,12 +26,13 @@ def lone_snr(network: Network, aps: slice) -> Floats:
     snr: Floats = signal * (power_w * (1 + 1e-13)) / (network.noise_w + (leak * power_w + extra_w))
     if (sensitivity_dbm := radio_of(network).sensitivity_dbm) is not None:
         snr *= network.gain[aps] * power_w >= level_w(sensitivity_dbm)
+        snr *= network.gain[aps] >= least_gain(radio_of(network))
     return snr if network.allowed is None else snr * network.allowed[aps]
 
 
 def lone_airtime(network: Network, snr: Floats) -> Floats:
     """The airtime of each demand at such an SINR; infinite if it is too much, or there is none."""
-    airtime = needed_airtime(network, snr)
+    airtime = airtime_at(network, snr)
     return np.where((airtime <= capacity(network)) & (network.demand > 0), airtime, np.inf)
 
 

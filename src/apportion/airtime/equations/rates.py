@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from apportion.airtime.equations.ap_gain import gain_between_aps
-from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of, turns_of
+from apportion.airtime.equations.settings import TOLERANCE, least_gain, level_w, radio_of, turns_of
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.allocation import Allocation, Turns, sum_by_ap
@@ -49,6 +49,7 @@ def sinr(network: Network, ap: Ints, turns: Turns) -> Floats:
             sent = power_w[k] if network.csi_error_form == "scaled" else 1.0
             disturbance += network.csi_error * mean * sent
         usable = own * power_w[k] >= level_w(radio.sensitivity_dbm, 0.0)
+        usable &= own >= least_gain(radio)
         usable &= ~(interference >= level_w(radio.carrier_sense_dbm)).any(axis=0)
         result[devices] = usable * (1 - network.csi_error) * own * power_w[k] / disturbance
     return result
@@ -70,18 +71,32 @@ def dependable_rate(network: Network, ratio: Floats) -> Floats:
     return np.minimum(link_rate(radio_of(network), faded), network.max_rate)
 
 
-def needed_airtime(network: Network, ratio: Floats) -> Floats:
-    """(..., devices) the airtime that meets each demand at an SINR; infinite where none does."""
+def retry_factor(network: Network, ap: Ints, turns: Turns) -> Floats:
+    """(devices,) what collisions with the APs that its own takes turns with add to its airtime."""
+    heard = hears(network, turns)
+    partners = np.append((heard & heard.T).sum(axis=1), 0)
+    factor: Floats = 1 + radio_of(network).collision_share * partners[ap]
+    return factor
+
+
+def airtime_at(network: Network, ratio: Floats) -> Floats:
+    """(..., devices) what meets each demand at an SINR, with no collisions; or else infinite."""
     with np.errstate(all="ignore"):
         return np.where(network.demand > 0, network.demand / dependable_rate(network, ratio), 0.0)
+
+
+def needed_airtime(network: Network, ap: Ints, turns: Turns) -> Floats:
+    """(devices,) what meets each demand on its AP; infinite where nothing does."""
+    return airtime_at(network, sinr(network, ap, turns)) * retry_factor(network, ap, turns)
 
 
 def rates_of(network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
     """Each rate, and whether it would meet the demand even with the margin used up."""
     turns = turns_of(allocation)
     ratio = sinr(network, allocation.ap, turns)
-    rate = turns.airtime * np.minimum(link_rate(radio_of(network), ratio), network.max_rate)
-    return rate, turns.airtime * dependable_rate(network, ratio) >= network.demand
+    useful = turns.airtime / retry_factor(network, allocation.ap, turns)
+    rate = useful * np.minimum(link_rate(radio_of(network), ratio), network.max_rate)
+    return rate, useful * dependable_rate(network, ratio) >= network.demand
 
 
 def busy(network: Network, ap: Ints, turns: Turns) -> Floats:
@@ -94,7 +109,7 @@ def busy(network: Network, ap: Ints, turns: Turns) -> Floats:
 def needed_busy(network: Network, allocation: Allocation, served: Bools) -> Floats:
     """(aps,) `busy`, if the served devices had just the airtime that they need."""
     turns = turns_of(allocation)
-    needed = needed_airtime(network, sinr(network, allocation.ap, turns))
+    needed = needed_airtime(network, allocation.ap, turns)
     return busy(network, allocation.ap, turns._replace(airtime=np.where(served, needed, 0.0)))
 
 

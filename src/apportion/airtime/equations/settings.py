@@ -13,6 +13,10 @@ from apportion.model.radio import Radio
 # Whole-dB surveys put signals right on a threshold, and round demands fill an AP exactly. So that
 # rounding does not decide these, levels and airtime within this share of a limit count as on it.
 TOLERANCE = 2e-10
+# Solvers let an AP's airtime pass the limit by this share, since an exact fit may sum to more.
+OVERFILL = 1e-12
+# They pad airtime by this share, for the few roundings between a demand and its rate.
+ROUNDING_ERROR = 2e-15
 
 
 def radio_of(network: Network) -> Radio:
@@ -30,6 +34,13 @@ def turns_of(allocation: Allocation) -> Turns:
 def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
     """The least power that counts as reaching a level."""
     return otherwise if dbm is None else float(units.dbm_to_w(dbm)) * (1 - TOLERANCE)
+
+
+def least_gain(radio: Radio) -> float:
+    """Below this, an AP would not hear a device's acknowledgements."""
+    if radio.device_power_dbm is None:
+        return 0.0
+    return level_w(radio.sensitivity_dbm, 0.0) / float(units.dbm_to_w(radio.device_power_dbm))
 
 
 def power_factors(radio: Radio) -> Floats:

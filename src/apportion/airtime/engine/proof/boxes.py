@@ -42,6 +42,9 @@ class Boxes:
         self._sense_w, self._others = level_w(radio.carrier_sense_dbm), 1 - np.eye(network.num_aps)
         self._senses = radio.carrier_sense_dbm is not None
         self._ap_gain = gain_between_aps(network) if self._senses else 0 * self._others
+        self._may_serve = network.gain >= settings.least_gain(radio)
+        if network.allowed is not None:
+            self._may_serve &= network.allowed
         self._terms = link_terms(network)
         self._quietest_w = (
             1e-7 * network.noise_w.min() / np.maximum(network.gain.max(axis=1), 1e-200)
@@ -67,8 +70,7 @@ class Boxes:
         )
         sinr = signal * (box.high_w[:, None] * (1 + 1e-12)) / disturbance_w
         sinr *= strong_w >= level_w(radio.sensitivity_dbm, 0.0)
-        if network.allowed is not None:
-            sinr *= network.allowed
+        sinr *= self._may_serve
         if not radio.steering:
             sinr *= strong_w >= weak_w.max(axis=0) * (1 - TOLERANCE)
         charges = 1 - self._others
@@ -76,7 +78,8 @@ class Boxes:
             sinr *= interferes @ (weak_w >= self._sense_w) == 0
             heard = self._ap_gain * box.low_w[:, None] >= self._sense_w
             charges += shared * heard * (box.low_w > 0)
-        airtime = np.ascontiguousarray(limits.lone_airtime(network, sinr).T)
+        retries = 1 + radio.collision_share * ((charges * charges.T).sum(axis=1) - 1)
+        airtime = np.ascontiguousarray(limits.lone_airtime(network, sinr).T * retries)
         return Assignment(airtime, self._weight, self._forced, charges, limits.capacity(network))
 
     def split(self, box: Box) -> list[Box]:

@@ -1,7 +1,6 @@
 """Run the phases of annealing from Python, with the work chosen from the size."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,80 +14,16 @@ from apportion.airtime.engine.search.annealing import (
     Phase,
 )
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
+from apportion.airtime.engine.search.schedules import COOLING, WORK
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import Solution, duplicate, new_solution, new_state
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.compiled.bursts import Pacer
 
-
-class CoolingParams(NamedTuple):
-    """The first and last values of each phase. See `annealing` for what a shape means.
-
-    Attributes:
-        pricing_temperature: as a share of the value served on an average AP, since a change of
-            settings moves a share of that.
-        pricing_shape: soft at first, where the penalty stands in for all the devices that a move
-            does not look at; then stiff, so that whole devices count.
-        packing_temperature: as a share of the value of a served device.
-        packing_shape: near 1, giving up a device costs little, so the search can pass through
-            plans with fewer. Lower, it takes every device that fits.
-        concavity: while packing, how much dearer the first of an AP's free airtime is than the
-            last. Room is then gathered on a few APs, where it adds up to a whole device.
-        headroom_temperature: beside the 1/2 that the busiest AP costs at a shape of 0.
-        headroom_shape: from balancing all APs to relieving just the busiest.
-        throughput_temperature: as a share of the rate of an average AP's lead.
-    """
-
-    pricing_temperature: tuple[float, float] = (0.04, 0.004)
-    pricing_shape: tuple[float, float] = (0.5, 2.5)
-    packing_temperature: tuple[float, float] = (0.05, 0.01)
-    packing_shape: tuple[float, float] = (0.6, 0.4)
-    concavity: float = 0.6
-    headroom_temperature: tuple[float, float] = (0.03, 0.0005)
-    headroom_shape: tuple[float, float] = (0.4, 0.92)
-    throughput_temperature: tuple[float, float] = (0.1, 0.002)
-
-
-class WorkParams(NamedTuple):
-    """Links evaluated, at effort 1. Thirty million take about a second.
-
-    Attributes:
-        per_link: for each searched link. Quality still rises beyond this, but slowly.
-        small_links: a network with fewer links than this gets proportionally less for each.
-        least: enough to visit every setting of a tiny network many times.
-        most: keeps the largest networks to under a minute.
-        packing_share: of the first stage, where few devices fit on an AP and each one counts.
-        forcings: forced links for each change of settings, per device on an AP. The two kinds of
-            move then get about the same work.
-        few_per_ap: with more than this on an AP, the packing's share falls in proportion.
-        reach: while pricing, a change is followed to this many APs, and sweeps catch up with the
-            rest. Following it less far loses devices. With more APs, packing keeps the settings.
-        burst: between looks at the clock: a few hundredths of a second.
-    """
-
-    per_link: float = 2_500.0
-    small_links: int = 900
-    least: float = 1e5
-    most: float = 1.5e9
-    packing_share: float = 0.3
-    forcings: float = 2.0
-    few_per_ap: int = 10
-    reach: int = 100
-    burst: float = 3e6
-
-
-COOLING, WORK = CoolingParams(), WorkParams()
 # Interference is exact to 1e-11 where it is at least this share of all received; and to 1e-5,
 # which is enough to search with, at the second.
 _CAREFUL, _QUICK = 1e-5, 1e-11
-
-
-def full_work(site: Site) -> float:
-    """The work of the first stage."""
-    links = len(site.links)
-    wanted = WORK.per_link * links * min(1.0, links / WORK.small_links) ** 0.5
-    return WORK.least + wanted / (1 + wanted / WORK.most)
 
 
 class Annealer:
@@ -148,20 +83,17 @@ class Annealer:
         per_ap, value = self._scales()
         packing = WORK.packing_share * min(1.0, WORK.few_per_ap / per_ap) ** 0.5
         first, last = (share * per_ap * value for share in COOLING.pricing_temperature)
+        starts = self._starts(WORK.restart_aps)
         phase = Phase(
             PRICING,
-            (1 - packing) * work,
+            (1 - packing) * work / starts,
             (heat * first, last),
             COOLING.pricing_shape,
             reach=min(self.num_aps, WORK.reach),
             goal=goal,
         )
-        self.state.tally.limit, self.state.aps["price"] = math.inf, 0.0
-        try:
-            self._run(phase, "choosing channels and powers")
-        finally:
-            priced = self._present()
-            self.offer(self.settled(priced))
+        tries = [self._price(start, phase) for _ in range(starts)]
+        _, priced, self.state.aps["price"] = max(tries, key=lambda found: found[0])
         self._pack(priced, packing * work, goal)
 
     def break_ties(self, work: float, step: float) -> None:
@@ -170,19 +102,16 @@ class Annealer:
         phase = Phase(PACKING, work, (step / 2, step / 20), (0.0, 0.0), self._packing_reach)
         self._run(phase._replace(forcings=self._forcings()), "keeping devices where they were")
 
-    def raise_headroom(self, work: float, moves_channels: bool) -> None:
-        """Unload the busiest APs, with no loss of value."""
-        self._load(self.best, HEADROOM, _QUICK)
+    def raise_headroom(self, work: float, moves_channels: bool, may_overload: bool) -> None:
+        """Unload the busiest APs, with no loss of value.
+
+        Where nobody is waiting to be served, the search `may_overload` an AP on its way.
+        """
         phase = Phase(
-            HEADROOM,
-            work,
-            COOLING.headroom_temperature,
-            COOLING.headroom_shape,
-            reach=self.num_aps,
-            forcings=self._forcings(),
-            channel_share=PROPOSALS.channel_share * moves_channels,
+            HEADROOM, work, COOLING.headroom_temperature, COOLING.headroom_shape, self.num_aps
         )
-        self._run(phase, "raising the headroom")
+        phase = phase._replace(forcings=WORK.least_forcings)
+        self._improve(phase, moves_channels, may_overload, "raising the headroom")
 
     def raise_throughput(self, work: float, moves_channels: bool) -> None:
         """Carry the most, with no loss of value."""
@@ -190,17 +119,37 @@ class Annealer:
         self.settled(self.best, lead_rate)
         rate = max(float(lead_rate.mean()), 1e-100)
         first, last = (share * rate for share in COOLING.throughput_temperature)
-        self._load(self.best, THROUGHPUT, _QUICK)
-        phase = Phase(
-            THROUGHPUT,
-            work,
-            (first, last),
-            (0.0, 0.0),
-            reach=self.num_aps,
-            forcings=self._forcings() * bool(self.site.links["value"].any()),
+        phase = Phase(THROUGHPUT, work, (first, last), (0.0, 0.0), self.num_aps)
+        phase = phase._replace(forcings=self._forcings() * bool(self.site.links["value"].any()))
+        self._improve(phase, moves_channels, False, "raising the throughput")
+
+    def _improve(self, phase: Phase, moves_channels: bool, may_overload: bool, doing: str) -> None:
+        """The second stage. With few APs it starts again from the best, and hotter each time."""
+        (first, last), starts = phase.temperature, self._starts(WORK.reheat_aps)
+        phase = phase._replace(
+            work=phase.work / starts,
             channel_share=PROPOSALS.channel_share * moves_channels,
+            relief_share=PROPOSALS.relief_share,
         )
-        self._run(phase, "raising the throughput")
+        for start in range(starts):
+            self._load(self.best, phase.aim, _QUICK)
+            if may_overload:
+                self.state.tally.limit = math.inf
+            self._run(phase._replace(temperature=(first * COOLING.reheating**start, last)), doing)
+
+    def _starts(self, aps: int) -> int:
+        return max(1, min(WORK.most_starts, aps // self.num_aps))
+
+    def _price(self, start: Solution, phase: Phase) -> tuple[float, Solution, Floats]:
+        """Anneal with overload at a price. Give the value that fits, the end state, and prices."""
+        self._load(start, PACKING, _QUICK)
+        self.state.tally.limit, self.state.aps["price"] = math.inf, 0.0
+        try:
+            self._run(phase, "choosing channels and powers")
+        finally:
+            priced = self._present()
+            self.offer(fitting := self.settled(priced))
+        return fitting.score.value, priced, self.state.aps["price"].copy()
 
     def _pack(self, start: Solution, work: float, goal: float) -> None:
         """Anneal within the capacity, at the last prices."""
@@ -226,7 +175,7 @@ class Annealer:
         return self.num_aps if self.num_aps <= WORK.reach else 0
 
     def _forcings(self) -> int:
-        return int(4 + WORK.forcings * self._scales()[0])
+        return int(WORK.least_forcings + WORK.forcings * self._scales()[0])
 
     def _run(self, phase: Phase, doing: str) -> None:
         site, state = self.site, self.state

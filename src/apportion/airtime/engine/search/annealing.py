@@ -64,6 +64,7 @@ class Phase(NamedTuple):
     reach: int  # See `retune`. With 0, the settings stay.
     forcings: int = 0  # Forced links for each change of settings.
     channel_share: float = PROPOSALS.channel_share  # See `propose`.
+    relief_share: float = 0.0
     goal: float = math.inf  # A value that nothing can beat; reaching it ends the run.
     value: float = 1.0  # That of a typical device.
     concavity: float = 0.0  # While packing: see `CoolingParams`.
@@ -82,7 +83,7 @@ def anneal(site: Site, state: State, best: Solution, phase: Phase, until: float)
         tally.steps += 1
         k = below(rng, num_aps)
         if phase.reach:
-            first, second = propose(site, state, k, phase.channel_share)
+            first, second = propose(site, state, k, phase.channel_share, phase.relief_share)
             if first.channel != state.aps[k].channel or first.power_w != state.aps[k].power_w:
                 retune(
                     site, state, first, second, phase.reach, temperature * math.log(uniform(rng))

@@ -46,7 +46,8 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
         others_w = _interference_w(site, state, terms.ap, terms.device)
     disturbance_w = max(others_w, 0.0) + terms.leak * ap.power_w + terms.floor_w
     sinr = margin * terms.signal * ap.power_w / disturbance_w
-    return float(max(time_at(site.rates, sinr), terms.least_time))
+    retries = 1 + rules.collision_share * ap.num_partners
+    return float(max(time_at(site.rates, sinr), terms.least_time) * retries)
 
 
 @inline_step

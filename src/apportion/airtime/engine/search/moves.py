@@ -64,12 +64,13 @@ def retune(
     copy(state.saved_aps, state.aps)
     copy(state.saved_row, state.row)
     old_channel, old_w = state.aps[first.ap].channel, state.aps[first.ap].power_w
+    changed = old_channel, first.channel, second.channel if second.ap >= 0 else old_channel
     _set(site, state, first, 0)
     if second.ap >= 0:
         _set(site, state, second, 2)
     if first.power_w >= old_w or _still_covers(site, state, first.ap, old_w):
         for j in site.neighbours[first.ap, :reach]:
-            if state.aps[j].channel == old_channel or state.aps[j].channel == first.channel:
+            if state.aps[j].channel in changed:
                 _reprice(site, state, j)
         for j in range(len(state.aps)):
             if state.aps[j].busy > tally.limit:
@@ -217,10 +218,8 @@ def _may_move(site: Site, state: State, link: int) -> bool:
         if not site.rules.steering:
             return share_of(site, state, device.link) == math.inf
         home = site.links[device.link]
-        return (
-            _profit(site, state, link)
-            > home.value - marginal_price(site, state, home.ap) * device.share
-        )
+        now = home.value - marginal_price(site, state, home.ap) * device.share
+        return bool(_profit(site, state, link) > now)
     if not site.rules.steering:
         return True
     other = site.device_start[terms.device] + (link == site.device_start[terms.device])

@@ -18,6 +18,8 @@ class ProposalParams(NamedTuple):
         swap_share: the share of those that trade it with a neighbour's. Between two good colourings
             there is often no good one that differs in a single AP.
         swap_neighbours: an AP trades with one of about its first ring.
+        relief_share: the share of moves that try to switch an AP off and an idle neighbour on,
+            in the second stage, where either half alone would lose devices.
         jump_share: the share of changes of power that go to any level, or off, and not a near one.
         finest_step, widest_step: a step in continuous power, as a logarithm, is log-uniform between
             these: from 0.1 dB, which wins a last device, to 9 dB.
@@ -28,6 +30,7 @@ class ProposalParams(NamedTuple):
     packing_channel_share: float = 0.1
     swap_share: float = 0.4
     swap_neighbours: int = 8
+    relief_share: float = 0.3
     jump_share: float = 0.15
     finest_step: float = 0.02
     widest_step: float = 2.0
@@ -46,23 +49,46 @@ class Setting(NamedTuple):
 
 
 @step
-def propose(site: Site, state: State, k: int, channel_share: float) -> tuple[Setting, Setting]:
+def propose(
+    site: Site, state: State, k: int, channel_share: float, relief_share: float
+) -> tuple[Setting, Setting]:
     """A setting for AP k, which may be its present one, and perhaps one for a neighbour."""
     ap, rng, nothing = state.aps[k], state.rng, Setting(-1, 0, 0.0)
     may_move = channel_share > 0 and site.open_channels.shape[1] > 1
+    if len(state.aps) > 1 and uniform(rng) < relief_share:
+        j = _neighbour(site, state, k)
+        if _may_relieve(site, state, j, k):
+            channel = (
+                ap.channel
+                if may_move and site.open_channels[j, ap.channel]
+                else state.aps[j].channel
+            )
+            return Setting(k, ap.channel, 0.0), Setting(j, channel, _any_power_w(site, state, j))
     if ap.power_w == 0:
         channel = _other_channel(site, state, k) if may_move and below(rng, 4) else ap.channel
         return Setting(k, channel, _any_power_w(site, state, k)), nothing
     if not may_move or uniform(rng) >= channel_share:
         return Setting(k, ap.channel, _other_power_w(site, state, k)), nothing
     if len(state.aps) > 1 and uniform(rng) < PARAMS.swap_share:
-        j = site.neighbours[k, 1 + early(rng, min(PARAMS.swap_neighbours, len(state.aps) - 1))]
+        j = _neighbour(site, state, k)
         other = state.aps[j]
         may_trade = site.open_channels[k, other.channel] and site.open_channels[j, ap.channel]
         if may_trade and other.channel != ap.channel:
             return Setting(k, other.channel, ap.power_w), Setting(j, ap.channel, other.power_w)
     power_w = ap.power_w if below(rng, 2) else _other_power_w(site, state, k)
     return Setting(k, _other_channel(site, state, k), power_w), nothing
+
+
+@step
+def _neighbour(site: Site, state: State, k: int) -> int:
+    count = min(PARAMS.swap_neighbours, len(state.aps) - 1)
+    return int(site.neighbours[k, 1 + early(state.rng, count)])
+
+
+@step
+def _may_relieve(site: Site, state: State, j: int, k: int) -> bool:
+    """Whether AP j could come on, and AP k go off in its place."""
+    return bool(state.aps[j].power_w == 0 and state.aps[k].power_w > 0 and not site.pinned[k])
 
 
 @step

@@ -47,10 +47,9 @@ def time_at(lookup: RateLookup, sinr: float) -> float:
     """1 / the rate at a finite SINR."""
     if not len(lookup.step_time):
         return 1 / _log2_of_one_plus(sinr)
-    bucket = (np.float64(sinr).view(np.int64) >> _BUCKET_SHIFT) - lookup.first_bucket
-    step = np.uint64(
-        lookup.bucket_step[np.uint64(min(max(bucket, 0), len(lookup.bucket_step) - 1))]
-    )
+    bucket = int(np.float64(sinr).view(np.int64) >> _BUCKET_SHIFT) - lookup.first_bucket
+    bucket = min(max(bucket, 0), len(lookup.bucket_step) - 1)
+    step = np.uint64(lookup.bucket_step[np.uint64(bucket)])
     while sinr >= lookup.next_sinr[step]:
         step += np.uint64(1)
     return float(lookup.step_time[step])

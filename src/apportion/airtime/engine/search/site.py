@@ -8,7 +8,7 @@ import numpy as np
 from apportion.airtime.engine.search.rate_lookup import RateLookup, rate_lookup
 from apportion.airtime.equations import settings
 from apportion.airtime.equations.ap_gain import gain_between_aps
-from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of
+from apportion.airtime.equations.settings import OVERFILL, TOLERANCE, level_w, radio_of
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints, frozen
 from apportion.compiled.jit import kernel
@@ -19,8 +19,6 @@ from apportion.model.task import Task
 
 # The search takes half the judge's tolerance, so that its own rounding cannot undo its plans.
 _STRICTER = (1 - TOLERANCE / 2) / (1 - TOLERANCE)
-# Airtime that fills an AP exactly may sum to a little more.
-_ROUNDING = 1e-12
 
 
 class LinkParams(NamedTuple):
@@ -62,6 +60,7 @@ class Rules(NamedTuple):
     sensitivity_w: float
     coverage_w: float
     steering: bool
+    collision_share: float
 
 
 class Site(NamedTuple):
@@ -94,11 +93,12 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
     strength = links["gain"] * top_w[links["ap"]]
     by_ap = np.lexsort((-strength / strength[device_start[links["device"]]] ** 0.5, links["ap"]))
     rules = Rules(
-        capacity=radio.max_airtime * (1 + _ROUNDING),
+        capacity=radio.max_airtime * (1 + OVERFILL),
         sense_w=level_w(radio.carrier_sense_dbm),
         sensitivity_w=level_w(radio.sensitivity_dbm, 0.0) * _STRICTER,
         coverage_w=level_w(radio.coverage_dbm),
         steering=radio.steering,
+        collision_share=radio.collision_share,
     )
     senses = radio.carrier_sense_dbm is not None
     ap_gain = gain_between_aps(network) if senses else frozen(np.zeros((num_aps, num_aps)))
@@ -136,7 +136,9 @@ def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
     network = task.network
     device, ap = _chosen_pairs(network, top_w, keep)
     signal, leak, extra_w = link_terms(network, ap, device)
-    allowed = True if network.allowed is None else network.allowed[ap, device]
+    allowed = network.gain[ap, device] >= settings.least_gain(radio_of(network))
+    if network.allowed is not None:
+        allowed &= network.allowed[ap, device]
     wanted = allowed & ~task.free[device] & (task.request.objective != "throughput")
     links = new_table(Link, len(ap))
     links["ap"], links["device"], links["gain"] = ap, device, network.gain[ap, device]

@@ -1,0 +1,172 @@
+"""The airtime model link by link, and a search of every setting and association."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from apportion import Network, Radio
+
+SLACK = 1e-10
+
+
+def watts(dbm):
+    return 10 ** (dbm / 10) / 1000
+
+
+def reaches(power_w, dbm):
+    return dbm is not None and power_w >= watts(dbm) * (1 - SLACK)
+
+
+def hears(network, channel, power_w, k, j):
+    together = j != k and power_w[k] > 0 and power_w[j] > 0 and channel[k] == channel[j]
+    level = network.radio.carrier_sense_dbm
+    return together and level is not None and reaches(power_w[j] * network.ap_gain[j, k], level)
+
+
+def link_rate(network, channel, power_w, k, n, margin_db=0.0):
+    """What AP k carries to device n for each unit of airtime."""
+    radio, gain = network.radio, network.gain[:, n]
+    if radio.sensitivity_dbm is not None:
+        answer_w = math.inf if radio.device_power_dbm is None else watts(radio.device_power_dbm)
+        if not reaches(min(power_w[k], answer_w) * gain[k], radio.sensitivity_dbm):
+            return 0.0
+    noise_w, partners = network.noise_w[n], 0
+    for j in range(network.num_aps):
+        if hears(network, channel, power_w, k, j) and hears(network, channel, power_w, j, k):
+            partners += 1
+        elif j != k and channel[j] == channel[k]:
+            if reaches(power_w[j] * gain[j], radio.carrier_sense_dbm):
+                return 0.0
+            noise_w += power_w[j] * gain[j]
+    mean = gain[k] if network.large_scale_gain is None else network.large_scale_gain[k, n]
+    noise_w += network.csi_error * mean * (power_w[k] if network.csi_error_form == "scaled" else 1)
+    sinr = (1 - network.csi_error) * power_w[k] * gain[k] / noise_w / 10 ** (margin_db / 10)
+    if radio.rates is None:
+        rate = math.log1p(sinr) / math.log(2)
+    else:
+        rate = max([0, *(r for db, r in radio.rates if sinr >= 10 ** (db / 10) * (1 - SLACK))])
+    return min(rate, network.max_rate[n]) / (1 + radio.collision_share * partners)
+
+
+def rates(network, plan):
+    setting = network, plan.ap_channel, plan.ap_power_w
+    return np.array(
+        [
+            plan.airtime[n] * link_rate(*setting, k, n) if k >= 0 else 0
+            for n, k in enumerate(plan.ap)
+        ]
+    )
+
+
+def choices(network, k):
+    """The channels and powers that AP k can be set to."""
+    own = network.ap_channels and network.ap_channels[k]
+    channels = own or network.radio.channels
+    if network.pinned_power_w is not None and not np.isnan(network.pinned_power_w[k]):
+        return [(channel, network.pinned_power_w[k]) for channel in channels]
+    levels_w = [network.max_power_w[k] * 10 ** (db / 10) for db in network.radio.power_steps_db]
+    return [*itertools.product(channels, levels_w), (channels[0], 0.0)]
+
+
+def keeps_coverage(network, power_w):
+    top_w = [max(power for _, power in choices(network, k)) for k in range(network.num_aps)]
+    level = network.radio.coverage_dbm
+    return all(
+        reaches(max(gain * power_w), level) or not reaches(max(gain * top_w), level)
+        for gain in network.gain.T
+    )
+
+
+def may_join(network, power_w, k, n):
+    heard_w = network.gain[:, n] * power_w
+    loudest = network.radio.steering or heard_w[k] >= heard_w.max() * (1 - SLACK)
+    return loudest and (network.allowed is None or network.allowed[k, n])
+
+
+class Best(NamedTuple):
+    """Of the plans with every required device: the most weight, and with it the most headroom."""
+
+    weight: float
+    headroom: float
+    count: int  # The most that any plan serves, with or without the required devices.
+    throughput: float  # With the most weight. Only without carrier sense.
+
+
+def exhaustive(network):
+    """Needs power steps. The weight is -1 where the required devices do not fit."""
+    aps, devices = range(network.num_aps), np.arange(network.num_devices)
+    ap = np.array(list(itertools.product(range(-1, network.num_aps), repeat=len(devices))))
+    served = (ap >= 0) | (network.demand == 0)
+    weight = np.where(served[:, network.required].all(axis=1), served @ network.weight, -1).round(9)
+    on_ap, most = np.array([ap == k for k in aps]), network.radio.max_airtime
+    roomiest, fastest, count = (-1, 0), (-1, 0), 0
+    for setting in itertools.product(*(choices(network, k) for k in aps)):
+        channel, power_w = map(np.array, zip(*setting, strict=True))
+        if not keeps_coverage(network, power_w):
+            continue
+        need, peak = np.full(network.gain.shape, 1e9), np.zeros(network.gain.shape)
+        for k, n in itertools.product(aps, devices):
+            if power_w[k] and may_join(network, power_w, k, n):
+                peak[k, n] = link_rate(network, channel, power_w, k, n)
+                rate = link_rate(network, channel, power_w, k, n, network.margin_db[n])
+                if network.demand[n] == 0 or rate:
+                    need[k, n] = network.demand[n] and network.demand[n] / rate
+        own = np.einsum("kan,kn->ka", on_ap, need)
+        charged = [[j == k or hears(network, channel, power_w, k, j) for j in aps] for k in aps]
+        busiest = (np.array(charged) @ own).max(axis=0)
+        fits = busiest <= most * (1 + SLACK)
+        count = max(count, served[fits].sum(axis=1).max())
+        top = fits & (weight == weight[fits].max())
+        least = busiest[top].min()
+        roomiest = max(roomiest, (weight[top][0], most / least if least else math.inf))
+        lead = (on_ap * peak[:, None]).max(axis=2)
+        carried = np.einsum("kan,kn->a", on_ap, need * peak) + ((most - own) * lead).sum(axis=0)
+        fastest = max(fastest, (weight[top][0], carried[top].max()))
+    return Best(*roomiest, count, fastest[1])
+
+
+def tiny(seed, senses=None):
+    """A network with any mix of the options, and whole-dB gains, so that ties are common."""
+    rng = np.random.default_rng(seed)
+    shape = num_aps, num_devices = int(rng.integers(1, 4)), int(rng.integers(1, 6))
+
+    def perhaps(value, chance=0.3, otherwise=None):
+        return value if rng.random() < chance else otherwise
+
+    def each(values, size=num_devices):
+        return [values[i] for i in rng.integers(len(values), size=size)]
+
+    channels = [5, 9][: rng.integers(1, 3)]
+    senses = rng.random() < 0.5 if senses is None else senses
+    radio = Radio(
+        channels=channels,
+        rates=perhaps([(0, 1), (6, 2), (13, 4), (20, 5)], 0.6),
+        power_steps_db=[[0], [0, -6], [-3, -10]][rng.integers(3)],
+        carrier_sense_dbm=-82 if senses else None,
+        sensitivity_dbm=perhaps(-85),
+        max_airtime=perhaps(0.75, otherwise=1),
+        steering=perhaps(False, otherwise=True),
+        coverage_dbm=perhaps(-80),
+        device_power_dbm=perhaps(12),
+        collision_share=perhaps(0.25, 0.5, 0),
+    )
+    budget_w = perhaps(np.array(each([0, 0.01, 0.1], num_aps)), 0.2, np.full(num_aps, 0.1))
+    return Network(
+        10.0 ** (-rng.integers(85, 112, shape) / 10) * (rng.random(shape) < 0.9),
+        demand=each([0, 0.25, 0.5, 1, 1, 2, 3]),
+        max_power_w=budget_w,
+        noise_w=1e-12,
+        allowed=perhaps(rng.random(shape) < 0.8),
+        weight=perhaps(each([0, 1, 1.2, 2, 5])),
+        required=perhaps(rng.random(num_devices) < 0.4),
+        max_rate=perhaps(each([1, 2.5, math.inf])),
+        margin_db=perhaps(each([0, 3]), otherwise=0),
+        csi_error=perhaps(0.02, 0.2, 0),
+        csi_error_form=perhaps("paper", 0.2, "scaled"),
+        radio=radio,
+        ap_gain=10.0 ** (-rng.integers(88, 108, (num_aps, num_aps)) / 10),
+        ap_channels=perhaps(each([None, channels[:1], channels[-1:]], num_aps)),
+        pinned_power_w=perhaps(budget_w * each([np.nan, np.nan, 0, 0.5, 1], num_aps)),
+    )
