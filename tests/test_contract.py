@@ -111,7 +111,7 @@ def _awkward(seed):
 @pytest.mark.parametrize("case", DEGENERATE)
 def test_a_degenerate_network_gets_the_right_plan(way, case):
     network, most = DEGENERATE[case]
-    plan = way.solve(network)
+    plan = way.solve(network.replace(ap_gain=np.zeros((network.num_aps, network.num_aps))))
     assert (plan.num_served, plan.status) == (most, "optimal")
 
 

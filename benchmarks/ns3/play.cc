@@ -26,7 +26,8 @@ struct Settings {
     uint32_t streams = 1;
     uint32_t widthMhz = 20;
     std::string rateManager = "Ideal";
-    double joinS = 0.6;    // Devices find their AP: several beacons.
+    double joinS = 1.0;    // Devices find their AP: ten beacons.
+    double staggerS = 0.1; // Flows start over this time, and so do not all negotiate at once.
     double settleS = 0.4;  // Queues and rate control settle.
     double measureS = 1.0;
     double deadlineS = 0.25;
@@ -40,7 +41,7 @@ class Flow {
           m_gap(Seconds(8.0 * settings.packetBytes / bitPerS)) {}
 
     void Start(double phase) {
-        Simulator::Schedule(Seconds(m_settings.joinS) + m_gap * phase, &Flow::Send, this);
+        Simulator::Schedule(Seconds(m_settings.joinS + m_settings.staggerS * phase), &Flow::Send, this);
     }
 
     bool Receive(Ptr<NetDevice>, Ptr<const Packet> packet, uint16_t, const Address&) {

@@ -1,14 +1,15 @@
 """Build `play.cc`, and run it on one channel's nodes. Needs g++ and Debian's libns3-dev."""
 
 import hashlib
-import os
 import shutil
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from filelock import FileLock
 
 from apportion.base.arrays import Floats, Ints
 
@@ -18,6 +19,9 @@ MISSING = "ns-3 is not installed (apt-get install g++ libns3-dev libgsl-dev libs
 _SOURCE = Path(__file__).with_name("play.cc")
 _BUILD = Path(__file__).parents[2] / "build"
 _MODULES = ("wifi", "propagation", "mobility", "network", "core")
+# ns-3.37 can crash when a burst reaches a device that has no agreement to acknowledge it. That
+# hangs on chance, so the channel is played again with other random numbers.
+_TRIES = 4
 
 
 class Cell(NamedTuple):
@@ -49,14 +53,17 @@ def is_installed() -> bool:
 def program() -> Path:
     """The built program, which is kept for as long as its source stays the same."""
     built = _BUILD / f"play-{hashlib.sha256(_SOURCE.read_bytes()).hexdigest()[:12]}"
-    if not built.exists():
-        _BUILD.mkdir(exist_ok=True)
-        unfinished = built.with_suffix(f".{os.getpid()}")
-        libraries = [f"-lns3-{module}" for module in _MODULES]
-        subprocess.run(
-            ["g++", "-std=c++17", "-O1", _SOURCE, "-o", unfinished, *libraries], check=True
-        )
-        unfinished.replace(built)
+    _BUILD.mkdir(exist_ok=True)
+    with FileLock(_BUILD / "play.lock"):
+        if not built.exists():
+            unfinished, libraries = (
+                built.with_suffix(".new"),
+                [f"-lns3-{name}" for name in _MODULES],
+            )
+            subprocess.run(
+                ["g++", "-std=c++17", "-O1", _SOURCE, "-o", unfinished, *libraries], check=True
+            )
+            unfinished.replace(built)
     return built
 
 
@@ -67,7 +74,13 @@ def play(cell: Cell, **settings: object) -> Heard:
     ]
     flags = [f"--{name}={value}" for name, value in {"nodes": len(nodes), **settings}.items()]
     text = "\n".join([*nodes, " ".join(map(str, cell.loss_db.ravel()))])
-    output = subprocess.run(
-        [program(), *flags], input=text, text=True, stdout=subprocess.PIPE, check=True
-    )
-    return Heard(*np.array(output.stdout.split(), float).reshape(-1, 2).T)
+    for run in range(1, _TRIES + 1):
+        done = subprocess.run(
+            [program(), *flags, f"--RngRun={run}"], input=text, text=True, capture_output=True
+        )
+        if done.returncode >= 0:
+            break
+        print(f"ns-3 crashed on try {run}", file=sys.stderr)
+    if done.returncode:
+        raise RuntimeError(f"ns-3 failed with status {done.returncode}: {done.stderr[-500:]}")
+    return Heard(*np.array(done.stdout.split(), float).reshape(-1, 2).T)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion import Network, Radio
+from apportion.airtime.equations.ap_gain import gain_between_aps
 
 SLACK = 1e-10
 
@@ -19,35 +20,53 @@ def reaches(power_w, dbm):
     return dbm is not None and power_w >= watts(dbm) * (1 - SLACK)
 
 
-def hears(network, channel, power_w, k, j):
+def hears(network, channel, power_w, k, j, surely=False):
     together = j != k and power_w[k] > 0 and power_w[j] > 0 and channel[k] == channel[j]
-    level = network.radio.carrier_sense_dbm
-    return together and level is not None and reaches(power_w[j] * network.ap_gain[j, k], level)
+    if not together or (level := network.radio.carrier_sense_dbm) is None:
+        return False
+    doubt_db = network.radio.doubt_db * (network.ap_gain is None)
+    return reaches(
+        power_w[j] * gain_between_aps(network)[j, k], level + (doubt_db if surely else -doubt_db)
+    )
 
 
 def link_rate(network, channel, power_w, k, n, margin_db=0.0):
     """What AP k carries to device n for each unit of airtime."""
     radio, gain = network.radio, network.gain[:, n]
-    if radio.sensitivity_dbm is not None:
-        answer_w = math.inf if radio.device_power_dbm is None else watts(radio.device_power_dbm)
-        if not reaches(min(power_w[k], answer_w) * gain[k], radio.sensitivity_dbm):
-            return 0.0
-    noise_w, partners = network.noise_w[n], 0
+    answer_w = math.inf if radio.device_power_dbm is None else watts(radio.device_power_dbm)
+    weaker_w = min(power_w[k], answer_w) * gain[k]
+    if not weaker_w or not (
+        radio.sensitivity_dbm is None or reaches(weaker_w, radio.sensitivity_dbm)
+    ):
+        return 0.0
+    noise_w, partners, others_w, at_ap_w = network.noise_w[n], 0, 0.0, network.noise_w[n]
+    exposure_w = 0.0
     for j in range(network.num_aps):
-        if hears(network, channel, power_w, k, j) and hears(network, channel, power_w, j, k):
+        if all(hears(network, channel, power_w, *pair, surely=True) for pair in ((k, j), (j, k))):
             partners += 1
         elif j != k and channel[j] == channel[k]:
             if reaches(power_w[j] * gain[j], radio.carrier_sense_dbm):
                 return 0.0
-            noise_w += power_w[j] * gain[j]
+            others_w += power_w[j] * gain[j]
+            at_ap_w += power_w[j] * gain_between_aps(network)[j, k]
+            exposure_w += gain[j] * (
+                power_w[j] and max(power_w[j], answer_w if answer_w < math.inf else 0)
+            )
     mean = gain[k] if network.large_scale_gain is None else network.large_scale_gain[k, n]
     noise_w += network.csi_error * mean * (power_w[k] if network.csi_error_form == "scaled" else 1)
-    sinr = (1 - network.csi_error) * power_w[k] * gain[k] / noise_w / 10 ** (margin_db / 10)
+    sinr = (1 - network.csi_error) * power_w[k] * gain[k] / (noise_w + others_w)
+    least_db = radio.least_sinr_db
+    if least_db and min(sinr, answer_w * gain[k] / at_ap_w) < 10 ** (least_db / 10) * (1 - SLACK):
+        return 0.0
+    sinr /= 10 ** (margin_db / 10)
     if radio.rates is None:
         rate = math.log1p(sinr) / math.log(2)
     else:
         rate = max([0, *(r for db, r in radio.rates if sinr >= 10 ** (db / 10) * (1 - SLACK))])
-    return min(rate, network.max_rate[n]) / (1 + radio.collision_share * partners)
+    tries = 1 + radio.collision_share * partners
+    if radio.retry_share:
+        tries += radio.retry_share * (exposure_w / (power_w[k] * gain[k])) ** 0.25
+    return min(rate, network.max_rate[n]) / tries
 
 
 def rates(network, plan):
@@ -150,6 +169,9 @@ def tiny(seed, senses=None):
         steering=perhaps(False, otherwise=True),
         coverage_dbm=perhaps(-80),
         device_power_dbm=perhaps(12),
+        least_sinr_db=perhaps(4),
+        retry_share=perhaps(0.3, otherwise=0),
+        doubt_db=perhaps(3, otherwise=0),
         collision_share=perhaps(0.25, 0.5, 0),
     )
     budget_w = perhaps(np.array(each([0, 0.01, 0.1], num_aps)), 0.2, np.full(num_aps, 0.1))
@@ -166,7 +188,7 @@ def tiny(seed, senses=None):
         csi_error=perhaps(0.02, 0.2, 0),
         csi_error_form=perhaps("paper", 0.2, "scaled"),
         radio=radio,
-        ap_gain=10.0 ** (-rng.integers(88, 108, (num_aps, num_aps)) / 10),
+        ap_gain=perhaps(10.0 ** (-rng.integers(88, 108, (num_aps, num_aps)) / 10), 0.7),
         ap_channels=perhaps(each([None, channels[:1], channels[-1:]], num_aps)),
         pinned_power_w=perhaps(budget_w * each([np.nan, np.nan, 0, 0.5, 1], num_aps)),
     )

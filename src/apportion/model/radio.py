@@ -31,7 +31,12 @@ class Radio:
         steering: whether the plan chooses each device's AP. If not, a device takes the strongest.
         coverage_dbm: a device that hears some AP this well at full power must still do so.
         device_power_dbm: what a device answers with. Its AP must hear that at the sensitivity.
-        collision_share: an AP's airtime grows by this share for each AP that it takes turns with.
+        least_sinr_db: a link needs this SINR, and so does the device's answer at its AP.
+        collision_share: airtime grows by this share for each AP that a link's own takes turns with,
+        retry_share: and by this share of (exposure / signal)^(1/4), for frames that other cells
+            hit. Exposure is the interference, with each AP at least as loud as a device.
+        doubt_db: where `ap_gain` is estimated, two APs within this much of the carrier-sense level
+            are taken both to share their airtime and to interfere.
         bandwidth_hz, noise_figure_db, max_power_dbm: what a network with this radio has, unless it
             states its own bandwidth, noise or budget.
     """
@@ -45,7 +50,10 @@ class Radio:
     steering: bool = True
     coverage_dbm: float | None = None
     device_power_dbm: float | None = None
+    least_sinr_db: float | None = None
     collision_share: float = 0.0
+    retry_share: float = 0.0
+    doubt_db: float = 0.0
     bandwidth_hz: float = defaults.BANDWIDTH_HZ
     noise_figure_db: float = 0.0
     max_power_dbm: float = defaults.MAX_POWER_DBM
@@ -59,11 +67,19 @@ class Radio:
             max_airtime=number("max_airtime", self.max_airtime, low=1e-6, high=1),
             steering=bool(validation.flags("steering", self.steering, ())),
             collision_share=number("collision_share", self.collision_share, high=10),
+            retry_share=number("retry_share", self.retry_share, high=10),
+            doubt_db=number("doubt_db", self.doubt_db, high=100),
             bandwidth_hz=number("bandwidth_hz", self.bandwidth_hz, low=1e-9, high=1e18),
             noise_figure_db=number("noise_figure_db", self.noise_figure_db, high=100),
             max_power_dbm=number("max_power_dbm", self.max_power_dbm, low=-200, high=100),
         )
-        for name in ("carrier_sense_dbm", "sensitivity_dbm", "coverage_dbm", "device_power_dbm"):
+        for name in (
+            "carrier_sense_dbm",
+            "sensitivity_dbm",
+            "coverage_dbm",
+            "device_power_dbm",
+            "least_sinr_db",
+        ):
             if (level := getattr(self, name)) is not None:
                 vars(self)[name] = number(name, level, low=-300, high=300)
 

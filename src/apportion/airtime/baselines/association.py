@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.airtime.equations import rates
+from apportion.airtime.equations.links import charged
 from apportion.airtime.equations.settings import OVERFILL, ROUNDING_ERROR, radio_of
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
@@ -59,7 +60,7 @@ def steered(network: Network, turns: Turns) -> Ints:
     heard_w = turns.ap_power_w[choices] * network.gain[choices, devices]
     need[heard_w < heard_w[0] * units.db_to_linear(-PARAMS.well_db)] = np.inf
     ap: Ints = choices[0].copy()
-    affected = rates.charged(network, turns)
+    affected = charged(network, turns)
     now = np.where(np.isfinite(need[0]), need[0], 0.0)
     busy = rates.busy(network, ap, turns._replace(airtime=now))
     limit = PARAMS.busy_share * radio_of(network).max_airtime
@@ -82,7 +83,7 @@ def airtime_needed(network: Network, ap: Ints, turns: Turns) -> Floats:
 
 def cheapest_first(network: Network, ap: Ints, turns: Turns) -> Floats:
     """(devices,) the airtime of each, where those that need least are admitted while they fit."""
-    need, affected = airtime_needed(network, ap, turns), rates.charged(network, turns)
+    need, affected = airtime_needed(network, ap, turns), charged(network, turns)
     left = np.full(network.num_aps, radio_of(network).max_airtime * (1 + OVERFILL))
     airtime, listeners = np.zeros(network.num_devices), [np.flatnonzero(row) for row in affected]
     for n in np.argsort(need, kind="stable")[: np.count_nonzero(np.isfinite(need))]:
@@ -97,7 +98,7 @@ def everyone_admitted(network: Network, ap: Ints, turns: Turns) -> Floats:
     need, most = airtime_needed(network, ap, turns), radio_of(network).max_airtime
     need[np.isinf(need)] = 0.0
     busy = rates.busy(network, ap, turns._replace(airtime=need))
-    worst = (rates.charged(network, turns) * busy).max(axis=1)
+    worst = (charged(network, turns) * busy).max(axis=1)
     cut = np.where(worst > most * (1 + OVERFILL), worst / most, 1.0)
     airtime: Floats = need / cut[ap]
     return airtime

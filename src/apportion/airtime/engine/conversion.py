@@ -6,14 +6,15 @@ from apportion.airtime.engine.search.annealer import Annealer
 from apportion.airtime.engine.search.site import Site, links_to
 from apportion.airtime.engine.search.state import Solution, new_solution
 from apportion.airtime.equations import rates
+from apportion.airtime.equations.links import charged
 from apportion.airtime.equations.settings import ROUNDING_ERROR, TOLERANCE, radio_of
 from apportion.base.arrays import Floats, Ints
 from apportion.model.allocation import Allocation, Turns, taken
 from apportion.model.network import Network
 
-# Airtime at Shannon rates is padded by more than the search's own error, and less than the judge
-# forgives. A table's rates are exact, so there only the division is rounded.
-_SHANNON_PADDING = TOLERANCE / 4
+# Airtime that follows the SINR smoothly is padded by more than the search's own error, and less
+# than the judge forgives. A table's rates are exact, so there only the division is rounded.
+_SMOOTH_PADDING = TOLERANCE / 4
 
 
 def solution_from(
@@ -40,7 +41,7 @@ def allocation_from(network: Network, annealer: Annealer, with_leads: bool) -> A
     solution = annealer.settled(annealer.best, lead_rate)
     ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
     turns = Turns(share, np.array(radio.channels)[solution.channel], solution.power_w)
-    padding = _SHANNON_PADDING if radio.rates is None else ROUNDING_ERROR
+    padding = _SMOOTH_PADDING if radio.rates is None or radio.retry_share else ROUNDING_ERROR
     airtime = np.where(ap >= 0, np.nextafter(share * (1 + padding), np.inf), 0.0)
     if (rates.busy(network, ap, turns._replace(airtime=airtime)) > radio.max_airtime).any():
         exact = rates.rates_of(network, Allocation.in_turns(ap, turns))[1]
@@ -64,7 +65,7 @@ def _give_out_spare(
     network: Network, site: Site, lead: Ints, lead_rate: Floats, ap: Ints, turns: Turns
 ) -> None:
     """The fastest leads first, each up to what its AP and all that hear it have left."""
-    affected = rates.charged(network, turns)
+    affected = charged(network, turns)
     left = radio_of(network).max_airtime * (1 - 1e-13) - rates.busy(network, ap, turns)
     for k in np.argsort(-lead_rate, kind="stable")[: np.count_nonzero(lead_rate)]:
         if (spare := left[affected[k]].min()) > TOLERANCE:

@@ -4,17 +4,34 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from apportion.airtime.equations.settings import level_w, needs_ap_gain, radio_of
+from apportion.base import units
 from apportion.base.arrays import Floats, frozen
+from apportion.base.validation import SMALLEST
 from apportion.model.network import Network
 
-_STAND_INS = 4
+_STAND_INS = 4  # Enough to average shadowing out, and few enough to be near the AP.
 _estimates: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
 
 
 def is_estimated(network: Network) -> bool:
-    """Whether carrier sense rests on an estimate."""
-    senses = network.radio is not None and network.radio.carrier_sense_dbm is not None
-    return senses and network.ap_gain is None and network.num_aps > 1
+    """Whether a plan rests on an estimate."""
+    return needs_ap_gain(radio_of(network)) and network.ap_gain is None and network.num_aps > 1
+
+
+def sense_levels_w(network: Network) -> tuple[float, float]:
+    """What one AP must receive from another to perhaps hear it, and to surely do so."""
+    radio = radio_of(network)
+    doubt = float(units.db_to_linear(radio.doubt_db)) if is_estimated(network) else 1.0
+    sense_w = level_w(radio.carrier_sense_dbm)
+    return sense_w / doubt, sense_w * doubt
+
+
+def relevant_gain(network: Network) -> Floats:
+    """`gain_between_aps`, or zeros where the radio has no use for it."""
+    if needs_ap_gain(radio_of(network)):
+        return gain_between_aps(network)
+    return frozen(np.zeros((network.num_aps, network.num_aps)))
 
 
 def gain_between_aps(network: Network) -> Floats:
@@ -22,22 +39,26 @@ def gain_between_aps(network: Network) -> Floats:
     if network.ap_gain is not None:
         return network.ap_gain
     if network not in _estimates:
-        _estimates[network] = frozen(_estimate(network.gain))
+        _estimates[network] = frozen(_estimate(network))
     return _estimates[network]
 
 
-def _estimate(gain: Floats) -> Floats:
-    """The points where an AP is loudest stand in for its place. Average in dB, both ways."""
-    num_aps, num_devices = gain.shape
+def _estimate(network: Network) -> Floats:
+    """The points where an AP is loudest stand in for its place. Average in dB, both ways.
+
+    A link that was not heard counts as 10 dB under the faintest that was, or else as noise.
+    """
+    gain, (num_aps, num_devices) = network.gain, network.gain.shape
     heard = gain > 0
     if not heard.any():
         return np.zeros((num_aps, num_aps))
-    faintest = gain.min(where=heard, initial=np.inf)
+    at_noise = network.noise_w.min() / max(network.max_power_w.max(), SMALLEST)
+    unheard = max(min(gain.min(where=heard, initial=np.inf) / 10, at_noise), SMALLEST)
     count = min(_STAND_INS, num_devices)
     mean_log = np.empty((num_aps, num_aps))
     for k in range(num_aps):
         nearest = np.argsort(-gain[k], kind="stable")[:count]
-        mean_log[:, k] = np.log(np.maximum(gain[:, nearest], faintest / 10)).mean(axis=1)
+        mean_log[:, k] = np.log(np.maximum(gain[:, nearest], unheard)).mean(axis=1)
     estimate: Floats = np.exp((mean_log + mean_log.T) / 2)
     np.fill_diagonal(estimate, 0.0)
     return estimate

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from apportion.airtime.equations.links import is_answered
 from apportion.airtime.equations.rates import airtime_at
 from apportion.airtime.equations.settings import (
     TOLERANCE,
-    least_gain,
+    least_sinr,
     level_w,
     radio_of,
     top_power_w,
@@ -24,9 +25,10 @@ def lone_snr(network: Network, aps: slice) -> Floats:
     """(aps, devices) the SINR at full power with no interference; 0 where a link is unusable."""
     power_w, (signal, leak, extra_w) = top_power_w(network)[aps, None], link_terms(network, aps)
     snr: Floats = signal * (power_w * (1 + 1e-13)) / (network.noise_w + (leak * power_w + extra_w))
-    if (sensitivity_dbm := radio_of(network).sensitivity_dbm) is not None:
-        snr *= network.gain[aps] * power_w >= level_w(sensitivity_dbm)
-        snr *= network.gain[aps] >= least_gain(radio_of(network))
+    if (radio := radio_of(network)).sensitivity_dbm is not None or radio.least_sinr_db is not None:
+        gain = network.gain[aps]
+        snr *= (gain * power_w >= level_w(radio.sensitivity_dbm, 0.0)) & (snr >= least_sinr(radio))
+        snr *= is_answered(radio, gain, network.noise_w)
     return snr if network.allowed is None else snr * network.allowed[aps]
 
 

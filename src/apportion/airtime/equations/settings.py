@@ -36,11 +36,33 @@ def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
     return otherwise if dbm is None else float(units.dbm_to_w(dbm)) * (1 - TOLERANCE)
 
 
+def answer_w(radio: Radio) -> float:
+    """What a device answers with; infinite where the radio takes answers for granted."""
+    return (
+        math.inf
+        if radio.device_power_dbm is None
+        else float(units.dbm_to_w(radio.device_power_dbm))
+    )
+
+
 def least_gain(radio: Radio) -> float:
-    """Below this, an AP would not hear a device's acknowledgements."""
-    if radio.device_power_dbm is None:
-        return 0.0
-    return level_w(radio.sensitivity_dbm, 0.0) / float(units.dbm_to_w(radio.device_power_dbm))
+    """Below this, an AP would not hear a device's answers."""
+    return level_w(radio.sensitivity_dbm, 0.0) / answer_w(radio)
+
+
+def least_sinr(radio: Radio) -> float:
+    """The least SINR that counts as usable."""
+    return (
+        0.0
+        if radio.least_sinr_db is None
+        else float(units.db_to_linear(radio.least_sinr_db)) * (1 - TOLERANCE)
+    )
+
+
+def needs_ap_gain(radio: Radio) -> bool:
+    """Whether any rule depends on what one AP receives from another."""
+    checks_answers = radio.least_sinr_db is not None and radio.device_power_dbm is not None
+    return checks_answers or radio.carrier_sense_dbm is not None
 
 
 def power_factors(radio: Radio) -> Floats:

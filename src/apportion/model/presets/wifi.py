@@ -41,6 +41,17 @@ _BETWEEN_US = 43 + 67.5 + 16 + 32
 # 802.11 has a radio wait for any frame that reaches it at this level in 20 MHz, and decode it.
 _DETECTION_DBM = -82.0
 
+# Fitted to ns-3 on indoor sites that `benchmarks.wifi_calibration` draws; see docs/wifi.md.
+_CALIBRATED = {
+    "power_steps_db": range(0, -13, -1),
+    "max_airtime": 0.93,
+    "doubt_db": 6.0,
+    "device_power_dbm": 15.0,
+    "least_sinr_db": 9.0,
+    "collision_share": 0.06,
+    "retry_share": 0.45,
+}
+
 
 class Band(NamedTuple):
     """`usual` gives the default channels by width, each by the lowest of its 20 MHz channels."""
@@ -89,11 +100,10 @@ def _arguments(band: Band, channels: object, width: int, streams: object) -> dic
         "rates": _rates(
             width, validation.whole_number("streams", streams, low=1, high=_MOST_STREAMS)
         ),
-        "power_steps_db": range(0, -19, -1),
         "carrier_sense_dbm": detection_dbm,
         "sensitivity_dbm": detection_dbm,
         "coverage_dbm": detection_dbm,
-        "max_airtime": 0.9,
+        **_CALIBRATED,
         "bandwidth_hz": width * 1e6,
         "noise_figure_db": 7.0,
         "max_power_dbm": 20.0,

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from apportion.airtime.engine.proof.dual import Assignment
 from apportion.airtime.equations import limits, settings
-from apportion.airtime.equations.ap_gain import gain_between_aps
+from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
+from apportion.airtime.equations.links import cell_power_w, is_answered, tries
 from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.estimation import link_terms
@@ -41,10 +42,8 @@ class Boxes:
         self._pinned, self._must_cover = settings.pinned(network), settings.must_be_covered(network)
         self._sense_w, self._others = level_w(radio.carrier_sense_dbm), 1 - np.eye(network.num_aps)
         self._senses = radio.carrier_sense_dbm is not None
-        self._ap_gain = gain_between_aps(network) if self._senses else 0 * self._others
-        self._may_serve = network.gain >= settings.least_gain(radio)
-        if network.allowed is not None:
-            self._may_serve &= network.allowed
+        self._ap_gain = relevant_gain(network)
+        self._perhaps_w, self._surely_w = sense_levels_w(network)
         self._terms = link_terms(network)
         self._quietest_w = (
             1e-7 * network.noise_w.min() / np.maximum(network.gain.max(axis=1), 1e-200)
@@ -62,24 +61,30 @@ class Boxes:
         if (self._must_cover & (strong_w.max(axis=0) < level_w(radio.coverage_dbm))).any():
             return None
         shared = ((box.channel[:, None] == box.channel) & (box.channel >= 0)) * self._others
-        may_be_heard = self._ap_gain * box.high_w[:, None] >= self._sense_w
+        may_be_heard = self._ap_gain * box.high_w[:, None] >= self._surely_w
         interferes = shared * ~(may_be_heard & may_be_heard.T)
         signal, leak, extra_w = self._terms
-        disturbance_w = interferes @ weak_w + (
-            network.noise_w + leak * box.high_w[:, None] + extra_w
-        )
+        interference_w = interferes @ weak_w
+        disturbance_w = interference_w + (network.noise_w + leak * box.high_w[:, None] + extra_w)
         sinr = signal * (box.high_w[:, None] * (1 + 1e-12)) / disturbance_w
         sinr *= strong_w >= level_w(radio.sensitivity_dbm, 0.0)
-        sinr *= self._may_serve
+        at_ap_w = (interferes * self._ap_gain.T) @ box.low_w
+        sinr *= is_answered(radio, network.gain, network.noise_w + at_ap_w[:, None])
+        sinr *= sinr >= settings.least_sinr(radio)
+        if network.allowed is not None:
+            sinr *= network.allowed
         if not radio.steering:
             sinr *= strong_w >= weak_w.max(axis=0) * (1 - TOLERANCE)
         charges = 1 - self._others
         if self._senses:
             sinr *= interferes @ (weak_w >= self._sense_w) == 0
-            heard = self._ap_gain * box.low_w[:, None] >= self._sense_w
+            heard = self._ap_gain * box.low_w[:, None] >= self._perhaps_w
             charges += shared * heard * (box.low_w > 0)
-        retries = 1 + radio.collision_share * ((charges * charges.T).sum(axis=1) - 1)
-        airtime = np.ascontiguousarray(limits.lone_airtime(network, sinr).T * retries)
+        exposure_w = (interferes * cell_power_w(radio, box.low_w)) @ network.gain
+        sure = self._ap_gain * box.low_w[:, None] >= self._surely_w
+        partners = (shared * sure * sure.T).sum(axis=1, keepdims=True)
+        factor = tries(radio, partners, exposure_w, strong_w)
+        airtime = np.ascontiguousarray((limits.lone_airtime(network, sinr) * factor).T)
         return Assignment(airtime, self._weight, self._forced, charges, limits.capacity(network))
 
     def split(self, box: Box) -> list[Box]:
@@ -134,8 +139,8 @@ class Boxes:
         yield box._replace(high_w=_with(box.high_w, k, below_w))
 
     def _is_scaled_up(self, box: Box) -> bool:
-        """With any power and no carrier sense, more all round never hurts: one is at its top."""
-        if len(self._factors) > 1 or self._senses or self._pinned.any():
+        """With any power and no rule between APs, more all round never hurts: one is at its top."""
+        if len(self._factors) > 1 or settings.needs_ap_gain(self._radio) or self._pinned.any():
             return True
         return bool(((box.high_w == self._top_w) & (box.high_w > 0)).any())
 

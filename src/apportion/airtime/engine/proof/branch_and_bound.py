@@ -67,7 +67,7 @@ class BranchAndBound:
         self._grain = _grain(weight[network.demand > 0])
         self._order, self._unsettled, self._work = count(), -math.inf, 0.0
         self._waiting: list[tuple[float, int, Box, Floats | None]] = [
-            (-bound, 0, self._boxes.whole(), None)
+            (-self._rounded(bound), 0, self._boxes.whole(), None)
         ]
 
     @property

@@ -193,6 +193,7 @@ class Annealer:
     def _load(self, solution: Solution, aim: int, least_kept: float) -> None:
         tally = self.state.tally
         tally.limit, tally.least_kept = self.site.rules.capacity, least_kept
+        tally.least_exposure = least_kept * (least_kept == _CAREFUL)  # It is often truly 0.
         tally.seeks_throughput = aim == THROUGHPUT or bool((solution.lead >= 0).any())
         tally.least_change = VALUE_TOLERANCE * max(solution.score.value, 1.0) * (aim > PACKING)
         annealing.load(self.site, self.state, solution)

@@ -12,7 +12,7 @@ from apportion.airtime.engine.search.association import (
     respond_all,
 )
 from apportion.airtime.engine.search.leads import choose_lead, link_rate
-from apportion.airtime.engine.search.medium import list_hearers, share_of, sum_received
+from apportion.airtime.engine.search.medium import list_hearers, listen, share_of, sum_received
 from apportion.airtime.engine.search.moves import force_link, retune, switch_off_if_idle
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
 from apportion.airtime.engine.search.proposals import propose
@@ -182,6 +182,7 @@ def _refresh(site: Site, state: State) -> None:
     for k in range(len(state.aps)):
         list_hearers(site, state, k)
     for k in range(len(state.aps)):
+        listen(site, state, k)
         total = 0.0
         for i in range(state.aps[k].num_members - 1, -1, -1):
             link = member(site, state, k, i)

@@ -29,25 +29,52 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
     own_w = ap.power_w * terms.gain
     if own_w < rules.sensitivity_w or own_w == 0:
         return math.inf
+    if rules.checks_answers and ap.interference_w > terms.bearable_w:
+        return math.inf
     if not rules.steering and _is_outshouted(site, state, terms.device, own_w):
         return math.inf
     row = np.uint64(state.row[np.uint64(ap.channel)])
-    others_w = state.received_w[row, n] - own_w
+    others_w, exposure_w = state.received_w[row, n] - own_w, 0.0
+    if rules.retry_share:
+        exposure_w = state.exposure_w[row, n] - cell_w(rules.answer_w, ap.power_w) * terms.gain
     if rules.sense_w < math.inf:
         hidden = state.num_loud[row, n] - (own_w >= rules.sense_w)
         for i in range(ap.num_partners):
             j = state.hearers[site.audible_start[terms.ap] + i]
             partner_w = state.aps[j].power_w * site.gain[j, n]
             others_w -= partner_w
+            exposure_w -= cell_w(rules.answer_w, state.aps[j].power_w) * site.gain[j, n]
             hidden -= partner_w >= rules.sense_w
         if hidden:
             return math.inf
-    if others_w + terms.floor_w < state.tally.least_kept * state.received_w[row, n]:
-        others_w = _interference_w(site, state, terms.ap, terms.device)
-    disturbance_w = max(others_w, 0.0) + terms.leak * ap.power_w + terms.floor_w
-    sinr = margin * terms.signal * ap.power_w / disturbance_w
-    retries = 1 + rules.collision_share * ap.num_partners
-    return float(max(time_at(site.rates, sinr), terms.least_time) * retries)
+    tally = state.tally
+    if others_w + terms.floor_w < tally.least_kept * state.received_w[row, n]:
+        others_w = _interference_w(site, state, terms.ap, site.gain[:, terms.device], 0.0)
+    others_w = max(others_w, 0.0)
+    sinr = terms.signal * ap.power_w / (others_w + terms.leak * ap.power_w + terms.floor_w)
+    if sinr < rules.least_sinr:
+        return math.inf
+    tries = 1 + rules.collision_share * ap.num_partners
+    if rules.retry_share:
+        if max(exposure_w, 0.0) < tally.least_exposure * state.exposure_w[row, n]:
+            gain = site.gain[:, terms.device]
+            exposure_w = _interference_w(site, state, terms.ap, gain, rules.answer_w)
+        tries += rules.retry_share * math.sqrt(math.sqrt(max(exposure_w, 0.0) / own_w))
+    return float(max(time_at(site.rates, margin * sinr), terms.least_time) * tries)
+
+
+@inline_step
+def cell_w(answer_w: float, power_w: float) -> float:
+    """How loud a cell is, with its devices' answers."""
+    return max(power_w, answer_w) if power_w > 0 else 0.0
+
+
+@step
+def listen(site: Site, state: State, k: int) -> None:
+    """Sum the interference at AP k, where the radio has a rule on that."""
+    if site.rules.checks_answers:
+        state.aps[k].interference_w = _interference_w(site, state, k, site.ap_gain[:, k], 0.0)
+        state.tally.work += len(state.aps) / 16
 
 
 @inline_step
@@ -55,7 +82,14 @@ def hears(site: Site, state: State, k: int, j: int) -> bool:
     """Whether AP k senses AP j."""
     listener, sender = state.aps[k], state.aps[j]
     shared = listener.channel == sender.channel and listener.power_w > 0
-    return bool(shared and sender.power_w * site.ap_gain[j, k] >= site.rules.sense_w)
+    return bool(shared and sender.power_w * site.ap_gain[j, k] >= site.rules.perhaps_w)
+
+
+@inline_step
+def take_turns(site: Site, state: State, k: int, j: int) -> bool:
+    """Whether each of two APs on one channel surely hears the other."""
+    there_w = state.aps[k].power_w * site.ap_gain[k, j]
+    return bool(min(there_w, state.aps[j].power_w * site.ap_gain[j, k]) >= site.rules.surely_w)
 
 
 @step
@@ -66,9 +100,9 @@ def list_hearers(site: Site, state: State, k: int) -> None:
     ap.busy = ap.load
     for j in site.audible[first : site.audible_start[k + 1]]:
         if state.aps[j].channel == ap.channel:
-            mutual = hears(site, state, k, j)
-            ap.busy += state.aps[j].load * mutual
+            ap.busy += state.aps[j].load * hears(site, state, k, j)
             if hears(site, state, j, k):
+                mutual = take_turns(site, state, k, j)
                 place = ap.num_partners if mutual else ap.num_hearers
                 state.hearers[first + ap.num_hearers] = state.hearers[first + place]
                 state.hearers[first + place] = j
@@ -87,6 +121,10 @@ def change_power(
     before, after, rise_w = state.received_w[old], state.received_w[new], new_w - old_w
     for n in range(len(gain)):
         after[n] = before[n] + rise_w * gain[n]
+    before, after = state.exposure_w[old], state.exposure_w[new]
+    rise_w = cell_w(site.rules.answer_w, new_w) - cell_w(site.rules.answer_w, old_w)
+    for n in range(len(after)):
+        after[n] = before[n] + rise_w * gain[n]
     loud_before, loud_after, sense_w = state.num_loud[old], state.num_loud[new], site.rules.sense_w
     for n in range(len(loud_after)):
         loud_after[n] = loud_before[n] + (new_w * gain[n] >= sense_w) - (old_w * gain[n] >= sense_w)
@@ -98,10 +136,13 @@ def sum_received(site: Site, state: State) -> None:
     """Work out what each device receives afresh, free of the drift of changes."""
     for row in state.row:
         fill(state.received_w[row], 0.0)
+        fill(state.exposure_w[row], 0.0)
         state.num_loud[row][:] = 0
     for k in range(len(state.aps)):
         row, power_w, gain = state.row[state.aps[k].channel], state.aps[k].power_w, site.gain[k]
         add_scaled(state.received_w[row], power_w, gain)
+        if site.rules.retry_share:
+            add_scaled(state.exposure_w[row], cell_w(site.rules.answer_w, power_w), gain)
         loud, sense_w = state.num_loud[row], site.rules.sense_w
         for n in range(len(loud)):
             loud[n] += power_w * gain[n] >= sense_w
@@ -143,11 +184,11 @@ def _is_outshouted(site: Site, state: State, n: int, own_w: float) -> bool:
 
 
 @inline_step
-def _interference_w(site: Site, state: State, k: int, n: int) -> float:
-    """Summed term by term, where taking the signal from all received would leave only rounding."""
+def _interference_w(site: Site, state: State, k: int, gain: Floats, answer_w: float) -> float:
+    """At a place with this `gain` from each AP. Summed term by term, it is free of cancellation."""
     total_w = 0.0
     for j in range(len(state.aps)):
         shared = j != k and state.aps[j].channel == state.aps[k].channel
-        if shared and not (hears(site, state, k, j) and hears(site, state, j, k)):
-            total_w += state.aps[j].power_w * site.gain[j, n]
+        if shared and not take_turns(site, state, k, j):
+            total_w += cell_w(answer_w, state.aps[j].power_w) * gain[j]
     return total_w

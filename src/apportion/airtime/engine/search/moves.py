@@ -23,7 +23,13 @@ from apportion.airtime.engine.search.association import (
     undo_links,
 )
 from apportion.airtime.engine.search.leads import choose_lead, price_lead
-from apportion.airtime.engine.search.medium import change_power, list_hearers, loudest_w, share_of
+from apportion.airtime.engine.search.medium import (
+    change_power,
+    list_hearers,
+    listen,
+    loudest_w,
+    share_of,
+)
 from apportion.airtime.engine.search.proposals import Setting
 from apportion.airtime.engine.search.shortlist import draw_link, draw_member
 from apportion.airtime.engine.search.site import Site
@@ -172,6 +178,7 @@ def _still_covers(site: Site, state: State, k: int, old_w: float) -> bool:
 @step
 def _reprice(site: Site, state: State, k: int) -> None:
     """Work out the airtime of AP k's devices again. Those that it no longer reaches come off."""
+    listen(site, state, k)
     rise = 0.0
     for i in range(state.aps[k].num_members - 1, -1, -1):
         link = member(site, state, k, i)

@@ -7,7 +7,7 @@ import numpy as np
 
 from apportion.airtime.engine.search.rate_lookup import RateLookup, rate_lookup
 from apportion.airtime.equations import settings
-from apportion.airtime.equations.ap_gain import gain_between_aps
+from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
 from apportion.airtime.equations.settings import OVERFILL, TOLERANCE, level_w, radio_of
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints, frozen
@@ -50,6 +50,7 @@ class Link:
     demand: float
     margin: float  # The share of the SINR that counts toward the demand.
     least_time: float  # 1 / the device's top rate.
+    bearable_w: float  # The most interference at its AP in which the device's answers are heard.
 
 
 class Rules(NamedTuple):
@@ -57,10 +58,16 @@ class Rules(NamedTuple):
 
     capacity: float
     sense_w: float
+    perhaps_w: float  # With the next, `sense_levels_w`.
+    surely_w: float
     sensitivity_w: float
     coverage_w: float
     steering: bool
+    least_sinr: float
     collision_share: float
+    retry_share: float
+    answer_w: float  # 0 where the radio takes answers for granted.
+    checks_answers: bool  # Whether interference at an AP can drown them.
 
 
 class Site(NamedTuple):
@@ -92,17 +99,23 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
     device_start = np.searchsorted(links["device"], np.arange(network.num_devices + 1))
     strength = links["gain"] * top_w[links["ap"]]
     by_ap = np.lexsort((-strength / strength[device_start[links["device"]]] ** 0.5, links["ap"]))
+    perhaps_w, surely_w = sense_levels_w(network)
     rules = Rules(
         capacity=radio.max_airtime * (1 + OVERFILL),
         sense_w=level_w(radio.carrier_sense_dbm),
+        perhaps_w=perhaps_w,
+        surely_w=surely_w,
         sensitivity_w=level_w(radio.sensitivity_dbm, 0.0) * _STRICTER,
         coverage_w=level_w(radio.coverage_dbm),
         steering=radio.steering,
+        least_sinr=settings.least_sinr(radio) * _STRICTER,
         collision_share=radio.collision_share,
+        retry_share=radio.retry_share,
+        answer_w=0.0 if radio.device_power_dbm is None else settings.answer_w(radio),
+        checks_answers=radio.device_power_dbm is not None and radio.least_sinr_db is not None,
     )
-    senses = radio.carrier_sense_dbm is not None
-    ap_gain = gain_between_aps(network) if senses else frozen(np.zeros((num_aps, num_aps)))
-    heard = ap_gain * top_w[:, None] >= rules.sense_w
+    ap_gain = relevant_gain(network)
+    heard = ap_gain * top_w[:, None] >= perhaps_w
     listener, audible = np.nonzero(heard | heard.T)
     return Site(
         gain=network.gain,
@@ -133,10 +146,10 @@ def links_to(site: Site, ap: Ints) -> Ints:
 
 
 def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
-    network = task.network
+    network, radio = task.network, radio_of(task.network)
     device, ap = _chosen_pairs(network, top_w, keep)
     signal, leak, extra_w = link_terms(network, ap, device)
-    allowed = network.gain[ap, device] >= settings.least_gain(radio_of(network))
+    allowed = network.gain[ap, device] >= settings.least_gain(radio)
     if network.allowed is not None:
         allowed &= network.allowed[ap, device]
     wanted = allowed & ~task.free[device] & (task.request.objective != "throughput")
@@ -149,6 +162,10 @@ def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
     links["margin"] = units.db_to_linear(-network.margin_db[device])
     with np.errstate(all="ignore"):
         links["least_time"] = 1 / network.max_rate[device]
+        answer_w = (
+            settings.answer_w(radio) * links["gain"] / (settings.least_sinr(radio) * _STRICTER)
+        )
+    links["bearable_w"] = answer_w - network.noise_w[device]
     return links
 
 

@@ -24,7 +24,8 @@ class Ap:
     busy: float  # With that of the APs that it hears.
     num_members: int
     num_hearers: int
-    num_partners: int  # Its first hearers, which it hears too.
+    num_partners: int  # Its first hearers, with which it takes turns.
+    interference_w: float  # What it receives from the APs that it does not take turns with.
     price: float  # The Lagrange multiplier of its airtime.
     slope: float
     stiffness: float
@@ -61,6 +62,7 @@ class Tally:
     least_change: float  # If positive, a larger change in value outweighs any penalty.
     seeks_throughput: bool
     least_kept: float  # Where interference is a smaller share of all received, it is summed anew.
+    least_exposure: float  # The same for the exposure.
 
 
 class State(NamedTuple):
@@ -72,8 +74,9 @@ class State(NamedTuple):
     members: Ints  # AP k's serving links, from site.ap_start[k] on.
     shortlist: Ints  # Likewise, its links that the prices leave in doubt.
     hearers: Ints  # The APs that hear AP k, from site.audible_start[k] on.
-    row: Ints  # Each channel's row in the next two, then the spare rows.
+    row: Ints  # Each channel's row in the next three, then the spare rows.
     received_w: Floats  # (rows, devices) from all APs on a channel.
+    exposure_w: Floats  # (rows, devices) the same at `cell_w`, where the radio has retries.
     num_loud: NDArray[np.int32]  # (rows, devices) how many of them reach the carrier-sense level.
     unlisted_w: Floats  # (devices,) the loudest AP, where the device has no link to that; else 0.
     noted: Ints  # The devices that the move has changed.
@@ -118,6 +121,7 @@ def new_state(site: Site, seed: int) -> State:
         hearers=np.zeros(len(site.audible), np.int64),
         row=np.arange(num_rows),
         received_w=np.zeros((num_rows, num_devices)),
+        exposure_w=np.zeros((num_rows, num_devices if site.rules.retry_share else 0)),
         num_loud=np.zeros((num_rows, num_devices if senses else 0), np.int32),
         unlisted_w=np.zeros(num_devices),
         noted=np.zeros(num_devices, np.int64),
