@@ -14,7 +14,7 @@ from filelock import FileLock
 from apportion.base.arrays import Floats, Ints
 
 DEVICE_POWER_DBM = 15.0  # A phone or a laptop.
-MISSING = "ns-3 is not installed (apt-get install g++ libns3-dev libgsl-dev libsqlite3-dev)"
+MISSING = "ns-3 is not installed (apt-get install libns3-dev)"
 
 _SOURCE = Path(__file__).with_name("play.cc")
 _BUILD = Path(__file__).parents[2] / "build"

@@ -40,6 +40,7 @@ class Traffic(NamedTuple):
     packet_bytes: int = 1500
     uplink_share: float = 0.0  # Of each downlink rate.
     settle_s: float = 0.4
+    measure_s: float = 1.0
 
 
 LAYOUTS = (
@@ -48,6 +49,7 @@ LAYOUTS = (
     Layout("hotel", 10, 110, 2, (3, 10), Floor(250, room_m=6, wall_loss_db=6, crowd_share=0.1)),
     Layout("school", 12, 180, 4, (1, 4, 12), Floor(200, room_m=8, wall_loss_db=4, crowd_share=0.5)),
     Layout("warehouse", 6, 90, 2, (4,), Floor(1200, room_m=20, wall_loss_db=3, crowd_share=0.2)),
+    Layout("dense office", 12, 200, 3, (6,), Floor(150, wall_loss_db=3)),
 )
 
 
@@ -94,7 +96,11 @@ def delivered(site: Site, plan: Plan, sending: Bools, traffic: Traffic) -> Bools
             loss_db=site.loss_db[np.ix_(nodes, nodes)],
         )
         heard = play(
-            cell, manager=traffic.manager, packet=traffic.packet_bytes, settle=traffic.settle_s
+            cell,
+            manager=traffic.manager,
+            packet=traffic.packet_bytes,
+            settle=traffic.settle_s,
+            measure=traffic.measure_s,
         )
         result[devices] = heard.share_in_time[len(aps) :] >= _IN_TIME
     return result

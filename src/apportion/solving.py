@@ -17,6 +17,8 @@ from apportion.model.radio_model import RadioModel
 from apportion.model.request import Request, start_clock
 from apportion.radio_models import model_of
 
+_announced: set[str] = set()
+
 
 def solve(
     network: Network,
@@ -126,8 +128,11 @@ def check(
 
 
 def _announce(network: Network, model: RadioModel) -> None:
+    """Each assumption is a warning the first time, so that a long study says it once."""
     for assumption in model.assumptions(network):
-        logging.getLogger("apportion").info("Note: %s.", assumption)
+        level = logging.INFO if assumption in _announced else logging.WARNING
+        logging.getLogger("apportion").log(level, "Note: %s.", assumption)
+        _announced.add(assumption)
 
 
 def _offered(

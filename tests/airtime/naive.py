@@ -58,6 +58,8 @@ def link_rate(network, channel, power_w, k, n, margin_db=0.0):
     least_db = radio.least_sinr_db
     if least_db and min(sinr, answer_w * gain[k] / at_ap_w) < 10 ** (least_db / 10) * (1 - SLACK):
         return 0.0
+    if least_db and power_w[k] * gain[k] < 10 ** (least_db / 10) * (1 - SLACK) * exposure_w:
+        return 0.0
     sinr /= 10 ** (margin_db / 10)
     if radio.rates is None:
         rate = math.log1p(sinr) / math.log(2)

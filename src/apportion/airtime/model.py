@@ -43,7 +43,7 @@ class Airtime(RadioModel):
     def assumptions(self, network: Network) -> list[str]:
         if not ap_gain.is_estimated(network):
             return []
-        return ["how the APs hear each other is estimated from the survey, as no ap_gain is given"]
+        return ["the gains between APs are estimated from the survey (no ap_gain)"]
 
     def solve(self, network: Network, request: Request, given: Allocation | None = None) -> Outcome:
         if request.method in defaults.BASELINE_METHODS:

@@ -143,4 +143,4 @@ def refuse_repeats(name: str, values: Sequence[float]) -> None:
     """Each value may stand once."""
     repeated, times = Counter(values).most_common(1)[0]
     if times > 1:
-        raise InputError(f"{name} holds {repeated} {times} times; give each once")
+        raise InputError(f"{name} holds {repeated} more than once; give each once")

@@ -20,7 +20,7 @@ def verify(
     ],
     as_json: AsJson = False,
 ) -> None:
-    """Recompute a saved plan from its powers, and list what is wrong with it.
+    """Recompute a saved plan from its decisions, and list what is wrong with it.
 
     Give the same reading and radio flags as to solve. Exits with 0 if the plan is valid, else 1.
     """

@@ -80,7 +80,7 @@ class _Announcer(event.Listener):
 def _announce() -> None:
     logging.getLogger("apportion").warning(
         "Compiling the solver for this machine. Each part is compiled on its first use, in up to "
-        "half a minute, and then reused."
+        "a minute, and then reused."
     )
 
 

@@ -31,7 +31,8 @@ class Radio:
         steering: whether the plan chooses each device's AP. If not, a device takes the strongest.
         coverage_dbm: a device that hears some AP this well at full power must still do so.
         device_power_dbm: what a device answers with. Its AP must hear that at the sensitivity.
-        least_sinr_db: a link needs this SINR, and so does the device's answer at its AP.
+        least_sinr_db: a link needs this SINR, also against its exposure (below), and so does
+            the device's answer at its AP.
         collision_share: airtime grows by this share for each AP that a link's own takes turns with,
         retry_share: and by this share of (exposure / signal)^(1/4), for frames that other cells
             hit. Exposure is the interference, with each AP at least as loud as a device.

@@ -40,11 +40,11 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
             "--rows, --columns, --ignore and --table."
         )
         return
+    if (plan.airtime is None) != (network.radio is None):
+        yield f"The plan was made {'without' if plan.airtime is None else 'with'} --radio."
+        return
     if (differ := np.flatnonzero(~np.isclose(plan.demand, network.demand, 1e-12, 0))).size:
         yield _other_demand(network, plan, int(differ[0]))
-    if (plan.airtime is None) != (network.radio is None):
-        made = "without" if plan.airtime is None else "with"
-        yield f"The plan was made {made} --radio."
     try:
         allocation = allocation_of(plan).checked(network)
     except InputError:

@@ -68,10 +68,10 @@ def links_of(network: Network, ap: Ints, turns: Turns) -> Links:
         )
         usable &= ~(interference_w >= level_w(radio.carrier_sense_dbm)).any(axis=0)
         usable &= is_answered(radio, own, noise_w + at_ap_w[k])
+        exposure_w = cell_w[others] @ other
+        usable &= own * power_w[k] >= least_sinr(radio) * exposure_w
         links.sinr[devices] = usable * ratio
-        links.tries[devices] = tries(
-            radio, partners[k].sum(), cell_w[others] @ other, own * power_w[k]
-        )
+        links.tries[devices] = tries(radio, partners[k].sum(), exposure_w, own * power_w[k])
     return links
 
 

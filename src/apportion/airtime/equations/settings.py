@@ -59,10 +59,14 @@ def least_sinr(radio: Radio) -> float:
     )
 
 
+def checks_answers(radio: Radio) -> bool:
+    """Whether devices' answers can be drowned, and can drown others."""
+    return radio.least_sinr_db is not None and radio.device_power_dbm is not None
+
+
 def needs_ap_gain(radio: Radio) -> bool:
     """Whether any rule depends on what one AP receives from another."""
-    checks_answers = radio.least_sinr_db is not None and radio.device_power_dbm is not None
-    return checks_answers or radio.carrier_sense_dbm is not None
+    return checks_answers(radio) or radio.carrier_sense_dbm is not None
 
 
 def power_factors(radio: Radio) -> Floats:

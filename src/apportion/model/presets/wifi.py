@@ -41,15 +41,15 @@ _BETWEEN_US = 43 + 67.5 + 16 + 32
 # 802.11 has a radio wait for any frame that reaches it at this level in 20 MHz, and decode it.
 _DETECTION_DBM = -82.0
 
-# Fitted to ns-3 on indoor sites that `benchmarks.wifi_calibration` draws; see docs/wifi.md.
+# Fitted to ns-3 on indoor sites other than those of the benchmark; see docs/wifi.md.
 _CALIBRATED = {
-    "power_steps_db": range(0, -13, -1),
+    "power_steps_db": range(0, -10, -1),
     "max_airtime": 0.93,
     "doubt_db": 6.0,
     "device_power_dbm": 15.0,
     "least_sinr_db": 9.0,
     "collision_share": 0.06,
-    "retry_share": 0.45,
+    "retry_share": 0.53,
 }
 
 

@@ -12,7 +12,7 @@ from apportion.model.network import Network
 from apportion.study.generator import generate
 
 _IN_DBM = {"max_power_dbm": "max_power_w", "noise_dbm": "noise_w"}
-_DRAWN = ("seed", "gain", "large_scale_gain", "ap_positions_m", "device_positions_m")
+_DRAWN = ("seed", "gain", "large_scale_gain", "ap_gain", "ap_positions_m", "device_positions_m")
 _SEED_BITS = 48  # At most 15 digits, which spreadsheets keep exactly.
 
 PARAMETERS = (

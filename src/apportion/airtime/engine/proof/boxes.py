@@ -81,6 +81,7 @@ class Boxes:
             heard = self._ap_gain * box.low_w[:, None] >= self._perhaps_w
             charges += shared * heard * (box.low_w > 0)
         exposure_w = (interferes * cell_power_w(radio, box.low_w)) @ network.gain
+        sinr *= strong_w >= settings.least_sinr(radio) * exposure_w
         sure = self._ap_gain * box.low_w[:, None] >= self._surely_w
         partners = (shared * sure * sure.T).sum(axis=1, keepdims=True)
         factor = tries(radio, partners, exposure_w, strong_w)

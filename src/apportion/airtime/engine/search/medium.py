@@ -35,7 +35,7 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
         return math.inf
     row = np.uint64(state.row[np.uint64(ap.channel)])
     others_w, exposure_w = state.received_w[row, n] - own_w, 0.0
-    if rules.retry_share:
+    if rules.has_exposure:
         exposure_w = state.exposure_w[row, n] - cell_w(rules.answer_w, ap.power_w) * terms.gain
     if rules.sense_w < math.inf:
         hidden = state.num_loud[row, n] - (own_w >= rules.sense_w)
@@ -55,10 +55,12 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
     if sinr < rules.least_sinr:
         return math.inf
     tries = 1 + rules.collision_share * ap.num_partners
-    if rules.retry_share:
+    if rules.has_exposure:
         if max(exposure_w, 0.0) < tally.least_exposure * state.exposure_w[row, n]:
             gain = site.gain[:, terms.device]
             exposure_w = _interference_w(site, state, terms.ap, gain, rules.answer_w)
+        if own_w < rules.least_sinr * exposure_w:
+            return math.inf
         tries += rules.retry_share * math.sqrt(math.sqrt(max(exposure_w, 0.0) / own_w))
     return float(max(time_at(site.rates, margin * sinr), terms.least_time) * tries)
 
@@ -141,7 +143,7 @@ def sum_received(site: Site, state: State) -> None:
     for k in range(len(state.aps)):
         row, power_w, gain = state.row[state.aps[k].channel], state.aps[k].power_w, site.gain[k]
         add_scaled(state.received_w[row], power_w, gain)
-        if site.rules.retry_share:
+        if site.rules.has_exposure:
             add_scaled(state.exposure_w[row], cell_w(site.rules.answer_w, power_w), gain)
         loud, sense_w = state.num_loud[row], site.rules.sense_w
         for n in range(len(loud)):

@@ -68,6 +68,7 @@ class Rules(NamedTuple):
     retry_share: float
     answer_w: float  # 0 where the radio takes answers for granted.
     checks_answers: bool  # Whether interference at an AP can drown them.
+    has_exposure: bool  # Whether any rule needs the exposure.
 
 
 class Site(NamedTuple):
@@ -112,7 +113,8 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
         collision_share=radio.collision_share,
         retry_share=radio.retry_share,
         answer_w=0.0 if radio.device_power_dbm is None else settings.answer_w(radio),
-        checks_answers=radio.device_power_dbm is not None and radio.least_sinr_db is not None,
+        checks_answers=settings.checks_answers(radio),
+        has_exposure=settings.checks_answers(radio) or radio.retry_share > 0,
     )
     ap_gain = relevant_gain(network)
     heard = ap_gain * top_w[:, None] >= perhaps_w

@@ -76,7 +76,7 @@ class State(NamedTuple):
     hearers: Ints  # The APs that hear AP k, from site.audible_start[k] on.
     row: Ints  # Each channel's row in the next three, then the spare rows.
     received_w: Floats  # (rows, devices) from all APs on a channel.
-    exposure_w: Floats  # (rows, devices) the same at `cell_w`, where the radio has retries.
+    exposure_w: Floats  # (rows, devices) the same at `cell_w`, where a rule needs it.
     num_loud: NDArray[np.int32]  # (rows, devices) how many of them reach the carrier-sense level.
     unlisted_w: Floats  # (devices,) the loudest AP, where the device has no link to that; else 0.
     noted: Ints  # The devices that the move has changed.
@@ -121,7 +121,7 @@ def new_state(site: Site, seed: int) -> State:
         hearers=np.zeros(len(site.audible), np.int64),
         row=np.arange(num_rows),
         received_w=np.zeros((num_rows, num_devices)),
-        exposure_w=np.zeros((num_rows, num_devices if site.rules.retry_share else 0)),
+        exposure_w=np.zeros((num_rows, num_devices if site.rules.has_exposure else 0)),
         num_loud=np.zeros((num_rows, num_devices if senses else 0), np.int32),
         unlisted_w=np.zeros(num_devices),
         noted=np.zeros(num_devices, np.int64),
