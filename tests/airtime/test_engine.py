@@ -85,6 +85,16 @@ def test_a_start_is_never_lost_and_stable_keeps_its_settings():
     assert steady.num_served >= 0.97 * fresh.num_served
 
 
+@pytest.mark.parametrize("objective", RADIO_OBJECTIVES)
+def test_a_short_search_does_not_spoil_a_start(objective):
+    for seed in range(6):
+        network = _floor(seed, demand=0.1)
+        start = solve(network, objective=objective, options=QUICK)
+        plan = solve(network, objective=objective, start=start, options={"effort": 0.001})
+        measure = "headroom" if "headroom" in objective else "throughput"
+        assert getattr(plan, measure) >= getattr(start, measure) * (1 - 1e-9)
+
+
 def test_required_devices_come_first_or_are_named():
     network = _floor(3)
     left_out = np.flatnonzero(~solve(network, options=QUICK).served)[:6]

@@ -1,6 +1,6 @@
 """Carry a plan over to a network whose APs and devices may have changed, matching them by name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,8 @@ from apportion.base.arrays import Bools, Ints
 from apportion.model.allocation import Allocation, Turns, taken
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation_of
+
+Rules = Callable[[Network, Allocation], list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,13 @@ class Start:
         """The start for a network of just these devices."""
         allocation = self.allocation.of_devices(devices)
         return Start(allocation, self.served[devices], self.served_by[devices], False)
+
+    def unchanged(self, network: Network, broken_rules: Rules) -> Allocation | None:
+        """Its decisions, if they are a valid plan for the network as they stand."""
+        if not self.same_names or (self.allocation.turns is None) != (network.radio is None):
+            return None
+        allocation = self.allocation.checked(network)
+        return None if broken_rules(network, allocation) else allocation
 
     def changes(self, ap: Ints, served: Bools) -> dict[str, int]:
         """How many of its devices a new plan drops, and how many it hands over."""

@@ -9,7 +9,7 @@ from apportion.airtime.engine.proof.branch_and_bound import is_within_reach
 from apportion.airtime.engine.proof.relaxation import relaxed_bound
 from apportion.airtime.engine.proving import proof_of, weight_served
 from apportion.airtime.engine.stages import Run
-from apportion.airtime.equations import rates
+from apportion.airtime.equations import rates, rules
 from apportion.airtime.equations.settings import idle_allocation
 from apportion.base.arrays import Floats
 from apportion.base.clock import Clock, OutOfTime
@@ -60,8 +60,17 @@ def run(network: Network, request: Request, given: Allocation | None = None) -> 
     solve = partial(_solve, given=given, relaxed=bound)
     side_by_side = request.method == "auto" and network.gain.size <= PARAMS.most_gains_for_two_runs
     if not side_by_side or request.stable or network.gain.size <= PARAMS.short_proof_links:
-        return solve(task)
-    return better_of_two(task, solve, partial(_better, task))
+        return _no_worse_than_start(task, solve(task))
+    return _no_worse_than_start(task, better_of_two(task, solve, partial(_better, task)))
+
+
+def _no_worse_than_start(task: Task, outcome: Outcome) -> Outcome:
+    """The search takes up a start's settings and links, but not how it spent spare airtime."""
+    network, start = task.network, task.request.start
+    rival = None if start is None else start.unchanged(network, rules.broken_rules)
+    if rival is None or not rates.rates_of(network, rival)[1][task.required].all():
+        return outcome
+    return _better(task, outcome, Outcome(rival))
 
 
 def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) -> Outcome:

@@ -57,7 +57,8 @@ def _estimate(network: Network) -> Floats:
     count = min(_STAND_INS, num_devices)
     mean_log = np.empty((num_aps, num_aps))
     for k in range(num_aps):
-        nearest = np.argsort(-gain[k], kind="stable")[:count]
+        loud = np.flatnonzero(gain[k] >= np.partition(gain[k], -count)[-count])
+        nearest = loud[np.argsort(-gain[k, loud], kind="stable")[:count]]  # Ties alike everywhere.
         mean_log[:, k] = np.log(np.maximum(gain[:, nearest], unheard)).mean(axis=1)
     estimate: Floats = np.exp((mean_log + mean_log.T) / 2)
     np.fill_diagonal(estimate, 0.0)

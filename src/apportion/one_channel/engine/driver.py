@@ -60,12 +60,9 @@ def _search(network: Network, request: Request, given: Allocation | None) -> Out
 def _rival_start(network: Network, request: Request, outcome: Outcome) -> Allocation | None:
     """The start, if it still holds. The search takes only its APs, so its powers may be better."""
     start = request.start
-    if start is None or not start.same_names or request.objective == "served":
+    if start is None or request.objective == "served" or "serve_at_least" in request.options:
         return None
-    if start.allocation.turns is not None:
-        return None
-    allocation = start.allocation.checked(network)
-    if "serve_at_least" in request.options or broken_rules(network, allocation):
+    if (allocation := start.unchanged(network, broken_rules)) is None:
         return None
     served, found = (rates_of(network, x)[1] for x in (allocation, outcome.allocation))
     holds = (served >= start.served | network.required).all() and served.sum() >= found.sum()
