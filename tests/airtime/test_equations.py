@@ -106,12 +106,22 @@ def test_the_gain_between_aps_is_estimated_from_their_loudest_points(caplog):
     # At its four loudest points, one AP hears the other at -80 dB and that one it at -90 dB.
     gain_db = np.array([[-40] * 4 + [-90] * 4 + [-70], [-80] * 4 + [-40] * 4 + [-70]])
     network = Network(10 ** (gain_db / 10), radio="wifi-5")
-    assert gain_between_aps(network) == pytest.approx(10**-8.5 * (1 - np.eye(2)))
+    assert gain_between_aps(network) == pytest.approx(10**-8.5 * (1 - np.eye(2)), abs=0)
     with caplog.at_level("INFO", "apportion"):
         solve(network.replace(ap_gain=np.zeros((2, 2))))
         assert "estimated" not in caplog.text
         solve(network)
     assert "estimated from the survey" in caplog.text
+
+
+def test_the_estimate_does_not_hang_on_the_order_of_tied_or_unheard_points():
+    gain = 10.0 ** -np.random.default_rng(0).integers(6, 9, (4, 30))
+    gain[2, 2:] = gain[3] = 0
+    forward, backward = (
+        gain_between_aps(Network(g, radio="wifi-5")) for g in (gain, gain[:, ::-1])
+    )
+    assert forward == pytest.approx(backward, rel=1e-12, abs=0)
+    assert forward[3].max() < 1e-11  # An AP that no point hears is heard by no AP.
 
 
 def test_doubt_applies_only_to_an_estimate():

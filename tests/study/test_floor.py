@@ -17,7 +17,9 @@ def test_a_floor_has_its_size_its_crowds_and_gains_between_aps():
     network = generate(8, 2000, seed=0, indoor=True, area_per_ap_m2=100, shadowing_db=0)
     assert network.device_positions_m.max(axis=0) == pytest.approx([40, 20, 1], abs=0.2)
     between_db = Floor().loss_db(network.ap_positions_m, network.ap_positions_m)
-    assert network.ap_gain == pytest.approx(units.db_to_linear(-between_db) * (1 - np.eye(8)))
+    assert network.ap_gain == pytest.approx(
+        units.db_to_linear(-between_db) * (1 - np.eye(8)), abs=0
+    )
     assert (network.gain == network.large_scale_gain).all()
 
     def busiest(crowd_share):

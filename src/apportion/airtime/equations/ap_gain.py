@@ -55,11 +55,12 @@ def _estimate(network: Network) -> Floats:
     at_noise = network.noise_w.min() / max(network.max_power_w.max(), SMALLEST)
     unheard = max(min(gain.min(where=heard, initial=np.inf) / 10, at_noise), SMALLEST)
     count = min(_STAND_INS, num_devices)
-    mean_log = np.empty((num_aps, num_aps))
+    mean_log = np.full((num_aps, num_aps), np.log(unheard))
     for k in range(num_aps):
-        loud = np.flatnonzero(gain[k] >= np.partition(gain[k], -count)[-count])
-        nearest = loud[np.argsort(-gain[k, loud], kind="stable")[:count]]  # Ties alike everywhere.
-        mean_log[:, k] = np.log(np.maximum(gain[:, nearest], unheard)).mean(axis=1)
+        # All that tie with the last are taken, so that the order of the devices does not matter.
+        loudest = heard[k] & (gain[k] >= np.partition(gain[k], -count)[-count])
+        if loudest.any():
+            mean_log[:, k] = np.log(np.maximum(gain[:, loudest], unheard)).mean(axis=1)
     estimate: Floats = np.exp((mean_log + mean_log.T) / 2)
     np.fill_diagonal(estimate, 0.0)
     return estimate

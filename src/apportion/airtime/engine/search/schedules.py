@@ -43,7 +43,7 @@ class WorkParams(NamedTuple):
         per_link: for each searched link. Quality still rises beyond this, but slowly.
         small_links: a network with fewer links than this gets proportionally less for each.
         least: enough to visit every setting of a tiny network many times.
-        most: keeps the largest networks to under a minute.
+        most: the work levels off here, which is under a minute for 1,000 APs.
         packing_share: of the first stage, where few devices fit on an AP and each one counts.
         least_forcings, forcings: forced links for each change of settings, and more for each device
             on an AP. The two kinds of move then get about the same work. Headroom needs no more.
@@ -58,9 +58,9 @@ class WorkParams(NamedTuple):
     """
 
     per_link: float = 9_000.0
-    small_links: int = 900
+    small_links: int = 2_400
     least: float = 1e5
-    most: float = 1e9
+    most: float = 5e8
     packing_share: float = 0.3
     least_forcings: int = 4
     forcings: float = 2.0
@@ -79,4 +79,4 @@ def full_work(site: Site) -> float:
     """The work of the first stage."""
     links = len(site.links)
     wanted = WORK.per_link * links * math.sqrt(min(1.0, links / WORK.small_links))
-    return WORK.least + wanted / (1 + wanted / WORK.most)
+    return WORK.least + wanted / math.hypot(1, wanted / WORK.most)

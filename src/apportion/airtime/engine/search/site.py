@@ -147,6 +147,15 @@ def links_to(site: Site, ap: Ints) -> Ints:
     return link
 
 
+def _strongest_aps(network: Network, count: int, allowed: Bools | None = None) -> Ints:
+    """(devices, count) each device's APs at full power, the strongest first, then -1."""
+    ap = np.full((network.num_devices, min(count, network.num_aps)), -1)
+    allowed = frozen(np.ones((0, 0), bool)) if allowed is None else allowed
+    top_w = settings.top_power_w(network)
+    _keep_strongest(network.gain, top_w, allowed, ap, np.zeros(ap.shape), np.zeros(len(ap)))
+    return ap
+
+
 def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
     network, radio = task.network, radio_of(task.network)
     device, ap = _chosen_pairs(network, top_w, keep)
@@ -173,21 +182,13 @@ def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
 
 def _chosen_pairs(network: Network, top_w: Floats, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
     """The device and the AP of each link. Barred APs still outshout others, and give coverage."""
-    radio, everyone = radio_of(network), frozen(np.ones((0, 0), bool))
-
-    def strongest(count: int, allowed: Bools) -> Ints:
-        ap = np.full((network.num_devices, min(count, network.num_aps)), -1)
-        _keep_strongest(network.gain, top_w, allowed, ap, np.zeros(ap.shape), np.zeros(len(ap)))
-        return ap
-
-    if not radio.steering:
-        columns = [strongest(PARAMS.per_unsteered_device, everyone)]
-    elif network.allowed is None:
-        columns = [strongest(PARAMS.per_device, everyone)]
+    radio = radio_of(network)
+    if radio.steering:
+        columns = [_strongest_aps(network, PARAMS.per_device, network.allowed)]
+        if network.allowed is not None and radio.coverage_dbm is not None:
+            columns.append(_strongest_aps(network, PARAMS.per_device))
     else:
-        columns = [strongest(PARAMS.per_device, network.allowed)]
-        if radio.coverage_dbm is not None:
-            columns.append(strongest(PARAMS.per_device, everyone))
+        columns = [_strongest_aps(network, PARAMS.per_unsteered_device)]
     ap = np.sort(np.column_stack([*columns, *keep]), axis=1)
     distinct = np.diff(ap, axis=1, prepend=-1) > 0
     device, ap = np.nonzero(distinct)[0], ap[distinct]
