@@ -17,6 +17,7 @@ from apportion.cli.main import _app
 from apportion.controller.app import create_app
 from apportion.formats.options import OPTION_NAMES
 from apportion.model import defaults
+from apportion.model.presets import PRESETS
 from apportion.study.campaign import parameters, spec
 from tests.controller.servers import LOCAL
 from tests.support import run_cli
@@ -25,6 +26,7 @@ RELEASED = Path(__file__).with_name("surface.txt")
 
 _JSON_COMMANDS = (
     "solve full.json",
+    "solve full.json --radio lte",
     "check full.json",
     "check roomy.json",
     "verify full.json plan.json",
@@ -58,6 +60,7 @@ def _python():
     for result in (
         network,
         plan,
+        apportion.Radio(),
         apportion.check(network),
         apportion.verify(network, plan),
         apportion.explain(network, plan)[0],
@@ -68,8 +71,10 @@ def _python():
     ):
         yield from _attributes(result)
     yield from (f"reading option {name}" for name in OPTION_NAMES)
-    yield from (f"method {name}" for name in defaults.METHODS)
-    yield from (f"objective {name}" for name in defaults.OBJECTIVES)
+    yield from (f"method {name}" for name in defaults.ALL_METHODS)
+    yield from (f"objective {name}" for name in defaults.RADIO_OBJECTIVES)
+    for name, preset in PRESETS.items():
+        yield from (f"preset {name}", *(f"preset {name}({option})" for option in preset.options))
 
 
 def _parameters(name, function):

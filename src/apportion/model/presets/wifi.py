@@ -129,8 +129,10 @@ def _rates(width: int, streams: int) -> list[tuple[float, float]]:
 
 def _checked_width(band: Band, width_mhz: object) -> int:
     if isinstance(width_mhz, bool) or width_mhz not in tuple(band.usual):
-        widths = " or ".join(map(str, band.usual))
-        raise InputError(f"width_mhz is {width_mhz!r:.60}; at {band.name} give {widths}")
+        widths = ", ".join(map(str, band.usual))
+        raise InputError(
+            f"width_mhz is {width_mhz!r:.60}; at {band.name} give one of the numbers {widths}"
+        )
     return int(validation.number("width_mhz", width_mhz))
 
 
