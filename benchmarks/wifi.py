@@ -123,6 +123,13 @@ def _departures(sites: Sequence[Site]) -> Iterator[tuple[str, ...]]:
     for name, traffic in _DEPARTURES.items():
         yield _row(name, _played(sites, _planned, traffic), 1)
     yield _row("Unserved devices are sent their demand too", _played(sites, _nobody_kept_out), 1)
+    yield from _with_reserve(sites)
+
+
+def _with_reserve(sites: Sequence[Site]) -> Iterator[tuple[str, ...]]:
+    for name in ("Minstrel as the rate manager", "Uplink of a tenth of each demand"):
+        counts = _played(sites, partial(_planned, max_airtime=0.5), _DEPARTURES[name])
+        yield _row(f"{name}, with `max_airtime` 0.5", counts, 1)
 
 
 def _played(
