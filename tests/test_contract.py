@@ -111,7 +111,8 @@ def _awkward(seed):
 @pytest.mark.parametrize("case", DEGENERATE)
 def test_a_degenerate_network_gets_the_right_plan(way, case):
     network, most = DEGENERATE[case]
-    plan = way.solve(network.replace(ap_gain=np.zeros((network.num_aps, network.num_aps))))
+    # APs of 1 W hear each other at -70 dBm, so the baselines use both channels at full power.
+    plan = way.solve(network.replace(ap_gain=np.full((network.num_aps, network.num_aps), 1e-10)))
     assert (plan.num_served, plan.status) == (most, "optimal")
 
 

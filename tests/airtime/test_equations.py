@@ -106,7 +106,7 @@ def test_the_gain_between_aps_is_estimated_from_their_loudest_points(caplog):
     # At its four loudest points, one AP hears the other at -80 dB and that one it at -90 dB.
     gain_db = np.array([[-40] * 4 + [-90] * 4 + [-70], [-80] * 4 + [-40] * 4 + [-70]])
     network = Network(10 ** (gain_db / 10), radio="wifi-5")
-    assert gain_between_aps(network) == pytest.approx(10**-8.5 * (1 - np.eye(2)), abs=0)
+    assert gain_between_aps(network) == pytest.approx(10**-8.5 * (1 - np.eye(2)), rel=1e-9, abs=0)
     with caplog.at_level("INFO", "apportion"):
         solve(network.replace(ap_gain=np.zeros((2, 2))))
         assert "estimated" not in caplog.text

@@ -38,7 +38,9 @@ def allocation_from(network: Network, annealer: Annealer, with_leads: bool) -> A
     """The best solution. Each device gets the airtime that it needs, and leads the rest."""
     site, radio = annealer.site, radio_of(network)
     lead_rate = np.zeros(network.num_aps * with_leads)
-    solution = annealer.settled(annealer.best, lead_rate)
+    # Settling switches idle APs off last, so only a second pass has the airtime without them.
+    best = annealer.best if with_leads else annealer.settled(annealer.best)
+    solution = annealer.settled(best, lead_rate)
     ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
     turns = Turns(share, np.array(radio.channels)[solution.channel], solution.power_w)
     padding = _SMOOTH_PADDING if radio.rates is None or radio.retry_share else ROUNDING_ERROR

@@ -8,7 +8,7 @@ import numpy as np
 
 from apportion.airtime.engine.conversion import allocation_from, solution_from
 from apportion.airtime.engine.search.annealer import Annealer
-from apportion.airtime.engine.search.schedules import full_work
+from apportion.airtime.engine.search.schedules import WORK, full_work
 from apportion.airtime.engine.search.site import site_of
 from apportion.airtime.engine.search.state import Solution
 from apportion.airtime.equations.limits import least_airtime
@@ -101,6 +101,7 @@ class Run:
         work = self._work * (PARAMS.roomy_second_stage if roomy else PARAMS.second_stage)
         if not roomy and task.request.objective == "served-then-headroom":
             work *= min(1.0, PARAMS.few_full_aps / annealer.num_aps)
+        work = max(work, task.effort * WORK.least)
         if self._stable:
             work *= PARAMS.repair
         admitted = annealer.best = annealer.settled(annealer.best)
