@@ -58,12 +58,12 @@ def _inspect(quick: bool) -> list[Code]:
 
 def _compiled_functions() -> Iterator[tuple[str, str, list[Any]]]:
     """The name, kind and dispatchers of each kernel and vector step."""
-    homes = ("apportion.engine.", "apportion.model.vectors")
+    homes = ("apportion.one_channel.engine.", "apportion.compiled.vectors")
     for home in [name for name in sys.modules if name.startswith(homes)]:
         for name, function in vars(sys.modules[home]).items():
             if getattr(function, "__module__", None) != home:
                 continue
-            label = f"{home.rpartition('.')[2]}.{name}"
+            label = ".".join([*home.split(".")[-2:], name])
             if hasattr(function, "inspect_asm"):
                 yield label, "kernel", [function]
             elif inspect.isfunction(function):
