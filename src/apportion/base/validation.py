@@ -144,3 +144,8 @@ def refuse_repeats(name: str, values: Sequence[float]) -> None:
     repeated, times = Counter(values).most_common(1)[0]
     if times > 1:
         raise InputError(f"{name} holds {repeated} more than once; give each once")
+
+
+def bandwidth(value: object) -> float:
+    """A `bandwidth_hz` that is safe to divide by."""
+    return number("bandwidth_hz", value, low=1e-9, high=1e18)

@@ -32,14 +32,9 @@ def network_keywords(
             given[in_watts] = units.dbm_to_w(decibels(in_dbm, given.pop(in_dbm)))[()]
     for name in RATES:
         if isinstance(given.get(name), str):
-            width = checked_bandwidth(given.get("bandwidth_hz", bandwidth_hz))
+            width = validation.bandwidth(given.get("bandwidth_hz", bandwidth_hz))
             given[name] = parse_rate(name, given[name], width)
     return given
-
-
-def checked_bandwidth(bandwidth_hz: object) -> float:
-    """A bandwidth that is safe to divide by."""
-    return validation.number("bandwidth_hz", bandwidth_hz, low=1e-9, high=1e18)
 
 
 def decibels(name: str, value: ArrayLike) -> Floats:

@@ -220,7 +220,7 @@ def usual_levels(radio: Radio | None, bandwidth_hz: object = None) -> Levels:
     """The radio's defaults, or else the paper's. The noise follows a stated bandwidth."""
     radio = radio or _PAPERS_RADIO
     stated = radio.bandwidth_hz if bandwidth_hz is None else bandwidth_hz
-    width_hz = number("bandwidth_hz", stated, low=1e-9, high=1e18)
+    width_hz = validation.bandwidth(stated)
     density = float(units.dbm_to_w(defaults.NOISE_DBM_PER_HZ + radio.noise_figure_db))
     return Levels(width_hz, density * width_hz, float(units.dbm_to_w(radio.max_power_dbm)))
 

@@ -70,7 +70,7 @@ class Radio:
             collision_share=number("collision_share", self.collision_share, high=10),
             retry_share=number("retry_share", self.retry_share, high=10),
             doubt_db=number("doubt_db", self.doubt_db, high=100),
-            bandwidth_hz=number("bandwidth_hz", self.bandwidth_hz, low=1e-9, high=1e18),
+            bandwidth_hz=validation.bandwidth(self.bandwidth_hz),
             noise_figure_db=number("noise_figure_db", self.noise_figure_db, high=100),
             max_power_dbm=number("max_power_dbm", self.max_power_dbm, low=-200, high=100),
         )

@@ -1,4 +1,4 @@
-"""The engine's entry: the better of two runs, then a proof, then the second objective."""
+"""The engine's entry: one or two runs, each of admission, a proof and the second objective."""
 
 import math
 from functools import partial

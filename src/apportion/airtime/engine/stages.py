@@ -90,7 +90,7 @@ class Run:
 
     def stay_close(self) -> None:
         """With `stable`, undo the changes that buy nothing."""
-        if self._stable and self.task.start is not None:
+        if self._stable:
             self.annealer.keep_channels(self._starts[0].channel)
             self.annealer.break_ties(PARAMS.repair * self._work, self.task.stay_bonus)
 
