@@ -85,7 +85,7 @@ def read(path, **options):
 
 def account(path, **options):
     """What the reader says about a file."""
-    return "\n".join(load_network(path, {"values": "rssi-dbm", **options})[1])
+    return "\n".join(load_network(path, {"values": "rssi-dbm", **options}).lines())
 
 
 def assert_sample(network, rtol=1e-12):

@@ -1,5 +1,6 @@
 """Users' text, made safe to show."""
 
+import unicodedata
 from collections.abc import Sequence
 
 
@@ -8,6 +9,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def composed(name: str) -> str:
+    """A name in Unicode's NFC. Names that are equal in that form are one name."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:

@@ -19,6 +19,7 @@ from apportion.cli.status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
 _COMMANDS = (
     "solve",
+    "inspect",
     "generate",
     "check",
     "verify",

@@ -11,6 +11,7 @@ from apportion.formats import choices
 from apportion.model import defaults
 
 if TYPE_CHECKING:
+    from apportion.formats.reader import Account
     from apportion.model.network import Network
 
 
@@ -112,6 +113,9 @@ class Reading:
     survey_power_dbm: Annotated[
         _Number, _reading("DBM", "What the APs sent during an RSSI survey. Default: the budget.")
     ] = None
+    percent_scale: Annotated[
+        _Text, _reading("LOW,HIGH", "For percentages: the dBm of 0% and of 100%, as in -100,-50.")
+    ] = None
     rows: Annotated[_Text, _reading("KIND", f"What each row is: {' or '.join(choices.ROWS)}.")] = (
         None
     )
@@ -122,6 +126,12 @@ class Reading:
         _Texts, _reading("COLUMN", "Skip a column: name, glob or number from 1. Repeats.")
     ] = None
     not_heard: Annotated[_Texts, _reading("VALUE", "A value that means no link. Repeats.")] = None
+    where: Annotated[
+        _Texts, _reading("COLUMN=VALUE", "Keep only these rows; a glob and != work too. Repeats.")
+    ] = None
+    skip_bad_rows: Annotated[
+        bool, _reading(None, "Leave out every row that cannot be read.", "--skip-bad-rows")
+    ] = False
     table: Annotated[
         _Text, _reading("NAME", "The sheet, variable or dataset; dotted inside a struct.")
     ] = None
@@ -148,7 +158,9 @@ class Reading:
     device_column: Annotated[
         _Texts, _layout("COLUMN", "The column that names the device. Repeats, as for x and y.")
     ] = None
-    ap_column: Annotated[_Text, _layout("COLUMN", "The column that names the AP.")] = None
+    ap_column: Annotated[
+        _Texts, _layout("COLUMN", "The column that names the AP. Repeats, as for PCI and carrier.")
+    ] = None
     combine: Annotated[
         _Text,
         _layout(
@@ -168,6 +180,9 @@ class Reading:
     grid: Annotated[
         bool, _layout(None, "The array is a map of (aps, y, x): a device in each cell.", "--grid")
     ] = False
+    axes: Annotated[
+        _Text, _layout("LIST", "What each axis of an array is: aps, devices or mean.")
+    ] = None
     as_is: Annotated[
         bool, _layout(None, "Take odd-looking columns and values as readings.", "--as-is")
     ] = False
@@ -184,8 +199,8 @@ class NetworkSource:
         Path,
         typer.Argument(
             metavar="FILE",
-            help="The network: a table (CSV, TSV, text, xlsx), an array (npy, npz, mat, HDF5) "
-            "or apportion's own JSON or NPZ.",
+            help="The network: a table (CSV, text, xlsx, JSON Lines), an array (npy, npz, mat, "
+            "HDF5) or apportion's own JSON or NPZ.",
             show_default=False,
         ),
     ]
@@ -195,11 +210,15 @@ class NetworkSource:
 
     def read(self) -> "Network":
         """Read the network, and say on standard error how it was read."""
+        return self.account().network
+
+    def account(self) -> "Account":
+        """The same, with all that is known of the file."""
         from apportion.formats.reader import load_network
 
         with working("Reading"):
             flags = asdict(self.airtime) | asdict(self.radio) | asdict(self.reading)
-            network, lines = load_network(self.file, flags)
-        for line in lines:
+            account = load_network(self.file, flags)
+        for line in account.lines():
             note(line)
-        return network
+        return account

@@ -1,6 +1,11 @@
 """The choices and limits of reading. Imports nothing heavy, so the command line can show them."""
 
-VALUES = ("gain", "gain-db", "loss", "loss-db", "amplitude", "rssi-dbm")
+VALUES = (
+    *("gain", "gain-db", "loss", "loss-db", "amplitude", "gain-over-noise", "gain-over-noise-db"),
+    *("rssi-dbm", "rssi-dbw", "rssi-w", "rssi-mw"),
+    *("rcpi", "rsrp-index", "nr-rsrp-index", "percent"),
+)
+AXES = ("aps", "devices", "mean")
 ROWS = ("devices", "aps")
 COMBINE = ("median", "mean", "max", "min", "last")
 

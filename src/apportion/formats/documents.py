@@ -15,9 +15,11 @@ from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.files import check_bytes, decoding
 
-# Format 2 adds what a radio needs. A document that has none of that is written as format 1.
+# Format 2 adds what a radio needs, and format 3 the site as it stands today. A document is written
+# in the earliest format that holds it.
 FORMAT = 1
 RADIO_FORMAT = 2
+SITE_FORMAT = 3
 # In an NPZ file, this member holds as JSON all that is not an array.
 _HEADER = "apportion"
 
@@ -26,10 +28,10 @@ def check_version(document: Mapping[str, Any]) -> None:
     """Refuse a document that a later release wrote."""
     version = document.get("format", FORMAT)
     if type(version) is not int or version < 1:
-        raise InputError(f'its "format" is {version!r}; it must be {FORMAT} or {RADIO_FORMAT}')
-    if version > RADIO_FORMAT:
+        raise InputError(f'its "format" is {version!r}; it must be from {FORMAT} to {SITE_FORMAT}')
+    if version > SITE_FORMAT:
         raise InputError(
-            f"it has format {version}, which is newer than the format {RADIO_FORMAT} that this "
+            f"it has format {version}, which is newer than the format {SITE_FORMAT} that this "
             "release reads; upgrade apportion"
         )
 

@@ -14,14 +14,17 @@ from apportion.base.text import count
 from apportion.formats import vocabulary
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import matching
+from apportion.formats.survey.ap_facts import channel_of
 from apportion.formats.survey.fields import Field
 from apportion.formats.survey.names import NOUNS, default_names, positions_of
 from apportion.model import defaults
+from apportion.model.ap_limits import by_ap
 from apportion.model.network import Levels
 
 _KEYWORDS = {"noise": "noise_w", "max_power": "max_power_w", "survey_power": "survey_power_w"}
 # A gap in one of these is likelier a slip than a wish for the default.
 _EXPECTED_FOR_ALL = ("demand", "max_power_w", "noise_w", "survey_power_w")
+_FACTS = {"channel": "current_channel", "ssid": "ap_ssids"}
 _EARTH_RADIUS_M = 6_371_000.0
 
 
@@ -70,6 +73,9 @@ class Draft:
         seen: dict[tuple[str, str], str] = {}
         for kind, field in fields:
             name = field.name.field
+            if name in _FACTS:
+                self._add_fact(field, overridden)
+                continue
             keyword = _KEYWORDS.get(name, name)
             if (other := seen.setdefault((kind, name), field.title)) != field.title:
                 raise InputError(f"{other} and {field.title} both give {name}; --ignore one")
@@ -153,6 +159,19 @@ class Draft:
                 f"{field.title} has no value for {count(gaps.size, NOUNS[kind])}, such as "
                 f"{quoted(self.names(kind)[gaps[0]])}, which gets {keyword} {values[gaps[0]]:.4g}"
             )
+
+    def _add_fact(self, field: Field, overridden: Collection[str]) -> None:
+        """Each AP's channel or SSID, where a cell gives one."""
+        keyword, aps = _FACTS[field.name.field], self.names("aps")
+        if keyword in overridden:
+            return
+        values = by_ap(keyword, self.arguments.get(keyword) or {}, aps)
+        for cell, ap in zip(field.cells, positions_of(field.owners, aps).tolist(), strict=True):
+            value = cell if keyword == "ap_ssids" else channel_of(cell, bool(field.name.unit))
+            if value and ap >= 0:
+                values[ap] = value
+        if any(values):
+            self.arguments[keyword] = values
 
     def _add_place(self, kind: str, field: Field) -> None:
         """Positions only draw the map, so a fault in them does not stop the reading."""

@@ -1,6 +1,7 @@
 """Open a file safely: tell its kind from its first bytes, unpack it, and refuse what is too big."""
 
 import gzip
+import re
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -43,7 +44,8 @@ _BINARY_SUFFIXES = (".npy", ".npz", ".xlsx", ".h5", ".hdf5")
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[tuple[Path, str]]:
-    """Give a plain file and its kind: "text", "json", "xlsx", "npy", "npz", "mat" or "hdf5".
+    """Give a plain file and its kind: "text", "json", "records", "xlsx", "npy", "npz", "mat" or
+    "hdf5". Records are JSON Lines, or a JSON list of objects.
 
     Every `InputError` raised in the block gets the file's name in front.
     """
@@ -128,7 +130,19 @@ def _kind(path: Path) -> str:
         raise InputError(f"it does not start as a {suffix} file does; it is damaged or misnamed")
     check_bytes(path.stat().st_size, choices.MAX_TEXT_BYTES)
     opening = start.translate(None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    if opening.startswith(b'[{"') or (opening.startswith(b'{"') and _has_records(path)):
+        return "records"
     return "json" if suffix == ".json" or opening.startswith(b'{"') else "text"
+
+
+def _has_records(path: Path) -> bool:
+    """Whether the text has an object on each line. apportion's own files are one object."""
+    with path.open("rb") as file:
+        start = file.read(CHUNK_BYTES).translate(None, b"\xef\xbb\xbf\xff\xfe\0 \t\r")
+    if re.match(rb'\n*\{.*"(gain|num_served)":', start):
+        return False
+    several = re.match(rb'\n*\{".*\n+\{"', start)
+    return bool(several) or path.suffix.lower() in (".jsonl", ".ndjson")
 
 
 def _zip_kind(path: Path) -> str:

@@ -10,7 +10,13 @@ import numpy as np
 from apportion.base.errors import InputError
 from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
-from apportion.model.network import RADIO_ARGUMENTS, Network, arguments, check_network
+from apportion.model.network import (
+    RADIO_ARGUMENTS,
+    SITE_ARGUMENTS,
+    Network,
+    arguments,
+    check_network,
+)
 
 KEYWORDS = tuple(inspect.signature(Network).parameters)
 
@@ -20,8 +26,7 @@ def write_network(network: Network, path: PathLike) -> None:
     target = check_writable(path, choices.NETWORK_EXTENSIONS)
     check_network(network)
     given = {name: value for name, value in arguments(network).items() if value is not None}
-    is_plain = given.keys().isdisjoint(RADIO_ARGUMENTS)
-    document = {"format": documents.FORMAT if is_plain else documents.RADIO_FORMAT, **given}
+    document = {"format": _format_of(given), **given}
     if network.radio is not None:  # In full, so that a later change to a preset leaves it alone.
         document["radio"] = asdict(network.radio)
     if network.pinned_power_w is not None:
@@ -53,6 +58,12 @@ def stored_arguments(document: dict[str, Any]) -> dict[str, Any]:
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError('"empty" must give the shape of each matrix that has no rows') from None
     return given | {"gain": given.get("gain")}
+
+
+def _format_of(given: dict[str, Any]) -> int:
+    if not given.keys().isdisjoint(SITE_ARGUMENTS):
+        return documents.SITE_FORMAT
+    return documents.FORMAT if given.keys().isdisjoint(RADIO_ARGUMENTS) else documents.RADIO_FORMAT
 
 
 def _for_json(document: dict[str, Any]) -> dict[str, Any]:

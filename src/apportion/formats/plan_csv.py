@@ -17,7 +17,7 @@ from apportion.formats import documents
 from apportion.formats.cells import spreadsheet_text
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
-from apportion.formats.tables.grid import Row, filled
+from apportion.formats.tables.grid import Broken, Row, filled
 from apportion.formats.tables.text import text_grid
 
 _NUMBERS = ("power_w", "rate", "demand")
@@ -149,6 +149,8 @@ def _rows(path: Path) -> list[Row]:
         )
     rows = [header]
     for number, row in lines:
+        if isinstance(row, Broken):
+            raise InputError(f"line {number} {row.fault}")
         if len(row) != len(header):
             raise InputError(
                 f"line {number} has {len(row)} cells, not {len(header)}; is it cut off?"

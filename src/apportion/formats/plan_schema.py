@@ -123,7 +123,7 @@ def from_arrays(document: dict[str, Any]) -> Plan:
 
 def _has_radio(document: dict[str, Any]) -> bool:
     """Format 1 has no airtime, so a file that says otherwise has lost its version."""
-    return document.get("format") == RADIO_FORMAT or "headroom" in document
+    return document.get("format", 0) >= RADIO_FORMAT or "headroom" in document
 
 
 def _arrays(

@@ -3,27 +3,22 @@
 import logging
 import os
 from collections.abc import Mapping
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from apportion.base import units, validation
 from apportion.base.arrays import Floats
 from apportion.base.errors import InputError
 from apportion.base.text import count, listing, printable
-from apportion.formats import documents, native, radio, radio_file, side_tables, vocabulary
-from apportion.formats.arrays import matrix
-from apportion.formats.arrays.companions import Companions
-from apportion.formats.arrays.containers import variables_in
+from apportion.formats import native, radio, radio_file, side_tables, vocabulary
 from apportion.formats.atomic import PathLike
 from apportion.formats.draft import Draft
 from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
-from apportion.formats.options import OPTION_NAMES, Options, matching, pairs, several
-from apportion.formats.plausibility import physical_warnings
-from apportion.formats.survey.reading import Survey, read_survey
-from apportion.formats.survey.scale import RSSI, gain_matrix
-from apportion.formats.tables.cell_table import CellTable, open_grid
+from apportion.formats.options import OPTION_NAMES, Options, pairs, several
+from apportion.formats.plausibility import physical_warnings, survey_warnings
+from apportion.formats.source import read_source
+from apportion.formats.survey.reading import Survey
+from apportion.formats.survey.scale import gain_matrix
 from apportion.model.network import Network, usual_levels
 
 _SIDE_TABLES = {"device_table": "devices", "ap_table": "aps"}
@@ -31,6 +26,8 @@ _NETWORK_KEYWORDS = (*native.KEYWORDS[1:], *radio.IN_DBM, *radio_file.CHANGES)
 _KEYWORDS = (*OPTION_NAMES, *_SIDE_TABLES, *_NETWORK_KEYWORDS)
 _LEVELS = {"bandwidth_hz": "bandwidth", "noise_w": "noise", "max_power_w": "budgets"}
 _WARNING = "warning: "
+# Published code for cell-free MIMO has powers in mW, so its gain over noise is the SNR at 1 mW.
+_OVER_NOISE_W = 1e-3
 
 
 def read_network(path: PathLike, **options: Any) -> Network:
@@ -46,22 +43,41 @@ def read_network(path: PathLike, **options: Any) -> Network:
     Raises:
         InputError: the file is damaged or ambiguous. The message names the flags to add.
     """
-    network, lines = load_network(path, options)
-    for line in lines:
+    account = load_network(path, options)
+    for line in account.lines():
         level = logging.WARNING if line.startswith(_WARNING) else logging.INFO
         logging.getLogger("apportion").log(level, "%s", line)
-    return network
+    return account.network
 
 
-def load_network(path: PathLike, keywords: Mapping[str, Any]) -> tuple[Network, list[str]]:
-    """The network, and the lines that say how it was read and what is odd in it."""
+class Account(NamedTuple):
+    """A network, and how it was read. `survey` is None for apportion's own files."""
+
+    network: Network
+    survey: Survey | None
+    headline: str
+    findings: Findings
+
+    def lines(self) -> list[str]:
+        """What every command says of the file, and its warnings."""
+        notes = dict.fromkeys(self.findings.notes)
+        lines = [self.headline, *([f"  {'; '.join(notes)}."] if notes else [])]
+        return list(map(printable, lines + [_WARNING + text for text in self.warnings()]))
+
+    def warnings(self) -> list[str]:
+        """Each of them once."""
+        return list(dict.fromkeys(self.findings.warnings))
+
+
+def load_network(path: PathLike, keywords: Mapping[str, Any]) -> Account:
+    """Read a network as `read_network` does, but say nothing."""
     if unknown := [name for name in keywords if name not in _KEYWORDS]:
         raise InputError(f"{unknown[0]!r} is not an option of reading; use {', '.join(_KEYWORDS)}")
     given = {name: value for name, value in keywords.items() if value is not None}
     options = Options.of(given)
     findings = Findings(options.as_is)
     with opened(path) as (plain, kind), findings.settled():
-        arguments, survey = _read_file(plain, kind, options, findings)
+        arguments, survey = read_source(plain, kind, options, findings)
         if survey is None:
             _check_stored(arguments, given, findings)
     given = radio_file.with_radio(given, arguments.get("radio"))
@@ -69,67 +85,29 @@ def load_network(path: PathLike, keywords: Mapping[str, Any]) -> tuple[Network, 
     draft = _gather(arguments, survey, shape, given, options, findings)
     how = "apportion's own format"
     if survey is not None:
-        sent_w = _survey_power_w(draft) if survey.scale is RSSI else None
-        arguments["gain"] = gain_matrix(survey.readings, survey.scale, sent_w)
-        how = f"{survey.layout}, {survey.scale.description}{_at_power(sent_w)}"
-    if arguments.pop("survey_power_w", None) is not None and not (survey and survey.scale is RSSI):
+        how = f"{survey.form}, {_add_gain(survey, draft)}"
+    is_relative = survey is None or survey.layout.scale.quantity == "gain"
+    if arguments.pop("survey_power_w", None) is not None and is_relative:
         findings.warnings.append("the survey power has no effect, since the values are not RSSI")
     try:
         network = Network(**arguments)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     size = f"{count(network.num_aps, 'AP')} x {count(network.num_devices, 'device')}"
-    lines = [f"Read {path}: {size}; {how}."]
-    if findings.notes:
-        lines.append(f"  {'; '.join(findings.notes)}.")
-    lines += [_WARNING + text for text in (*findings.warnings, *physical_warnings(network))]
-    return network, [printable(line) for line in lines]
+    findings.warnings += physical_warnings(network) + survey_warnings(network, survey is not None)
+    return Account(network, survey, f"Read {path}: {size}; {how}.", findings)
 
 
-def _read_file(
-    path: Path, kind: str, options: Options, findings: Findings
-) -> tuple[dict[str, Any], Survey | None]:
-    """The keywords of `Network` that a file holds, and its readings unless it is a native file."""
-    if (document := documents.read_document(path, kind)) is not None:
-        return native.stored_arguments(document), None
-    read = _read_cells if kind in ("text", "xlsx") else _read_array
-    arguments, survey = read(path, kind, options, findings)
-    return arguments | {f"{k[:-1]}_names": names for k, names in survey.names.items()}, survey
-
-
-def _read_cells(
-    path: Path, kind: str, options: Options, findings: Findings
-) -> tuple[dict[str, Any], Survey]:
-    """An `--ignore` that names no column may name a row, as in a table with a row for each AP."""
-    grid = open_grid(path, kind, options, findings)
-    table = CellTable(grid, options, findings)
-    unmatched = [name for name in options.ignore if not (table.search(name) or name.isdecimal())]
-    if rows := [name for name in unmatched if matching(name, table.sample_cells(0))]:
-        columns = tuple(name for name in options.ignore if name not in rows)
-        options = replace(options, ignore=columns, ignore_row=(*options.ignore_row, *rows))
-        table = CellTable(grid, options, findings)
-    survey = read_survey(table, options, findings)
-    if table.name:
-        survey.layout = f"sheet {quoted(table.name)}, {survey.layout}"
-    return {}, survey
-
-
-def _read_array(
-    path: Path, kind: str, options: Options, findings: Findings
-) -> tuple[dict[str, Any], Survey]:
-    wanted, index = matrix.split_index(options.table)
-    with variables_in(path, kind) as variables:
-        name = matrix.choose_variable(variables, wanted, findings)
-        array, is_grid = matrix.load_matrix(name, variables[name], index, options.grid)
-        companions = Companions(variables, name, index)
-        hint = "aps" if is_grid else companions.rows_hint(array.shape, options.values == RSSI.name)
-        if is_grid:
-            options = replace(options, rows="aps")
-        survey = read_survey(matrix.ArrayTable(name, array, options), options, findings, hint)
-        arguments = companions.add_to(survey, findings)
-    if name:
-        survey.layout = f"variable {quoted(name)}, {survey.layout}"
-    return arguments, survey
+def _add_gain(survey: Survey, draft: Draft) -> str:
+    """Turn the readings into gains, and say what they were."""
+    scale, sent_w, noise_w = survey.layout.scale, None, None
+    if scale.quantity == "gain-over-noise":
+        draft.arguments.setdefault("survey_power_w", _OVER_NOISE_W)
+        noise_w = draft.current("noise_w", "devices")
+    if scale.quantity != "gain":
+        sent_w = _survey_power_w(draft)
+    draft.arguments["gain"] = gain_matrix(survey.readings, scale, sent_w, noise_w)
+    return scale.description + _at_power(sent_w)
 
 
 def _check_stored(arguments: dict[str, Any], given: Mapping[str, Any], findings: Findings) -> None:
@@ -140,7 +118,7 @@ def _check_stored(arguments: dict[str, Any], given: Mapping[str, Any], findings:
         findings.notes.append(f"the file's own {listing(kept)} stay under this radio")
     if idle := [
         name
-        for name in ("values", "rows", "columns", "ignore", "not_heard", "table")
+        for name in ("values", "rows", "columns", "ignore", "not_heard", "table", "where", "axes")
         if name in given
     ]:
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in idle)
@@ -188,7 +166,7 @@ def _gather(
 
 def _check_declared(options: Options, found: set[str]) -> None:
     for key, column in options.field:
-        name = vocabulary.field_name(key)
+        name = vocabulary.field_name(key) or vocabulary.ap_fact(key)
         if name is None or name.field not in found:
             raise InputError(f"--field {key}={column} matches no column that can give {key}")
 

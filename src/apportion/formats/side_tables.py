@@ -10,6 +10,7 @@ import numpy as np
 from apportion.base.arrays import Bools, Ints
 from apportion.base.errors import InputError
 from apportion.base.text import count, listing
+from apportion.formats import vocabulary
 from apportion.formats.atomic import PathLike
 from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
@@ -27,7 +28,12 @@ def read_fields(
     with _side_table(source, options, findings) as (table, columns):
         header = table.header or []
         declared = declared_fields(table, options.field)
-        found = {c: declared.get(c) or recognised_field(header[c], declared) for c in columns}
+        found = {
+            c: declared.get(c)
+            or recognised_field(header[c], declared)
+            or vocabulary.ap_fact(header[c])
+            for c in columns
+        }
         fields = {c: name for c, name in found.items() if name and name.owner in (None, kind)}
         if not fields:
             example = "demand" if kind == "devices" else "max_power_dbm"
@@ -35,7 +41,11 @@ def read_fields(
                 f"none of its columns ({listing(header)}) is a known field; "
                 f"rename one, or add such as --field {example}=COLUMN"
             )
-        key = _name_column({c: columns[c] for c in columns if c not in fields}, kind, names)
+        key = _name_column(
+            {c: columns[c] for c in columns if c not in fields or fields[c].field == "ssid"},
+            kind,
+            names,
+        )
         owners = columns[key].cells()
         if unknown := np.flatnonzero(positions_of(columns[key].texts, names) < 0).tolist():
             findings.warnings.append(
@@ -90,7 +100,10 @@ def _side_table(
     settings = Options(table=sheet, header=True, decimal=options.decimal, encoding=options.encoding)
     with opened(path) as (plain, kind), own.settled():
         table = CellTable(open_grid(plain, kind, settings, own), settings, own)
-        yield table, table.read([], range(table.width)).labels
+        content = table.read([], range(table.width))
+        content.bad.settle(len(content.numbers), own, options.skip_bad_rows)
+        findings.notes += [f"{note} of {source}" for note in own.notes]
+        yield table, content.labels
 
 
 def _name_column(columns: dict[int, Labels], kind: str, names: Sequence[str]) -> int:

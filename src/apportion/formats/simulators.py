@@ -73,6 +73,7 @@ def from_deepmimo(dataset: Any, **keywords: Any) -> Network:
         dataset: what `deepmimo.load` gives for one set of receivers, or its `pathloss`: for each
             transmitter, (users,) losses in dB with NaN for no path.
     """
+    dataset = _one_scene(dataset)
     losses = getattr(dataset, "pathloss", dataset)
     if isinstance(losses, list | tuple) and len({np.shape(loss) for loss in losses}) > 1:
         raise InputError(_MIXED_USERS)
@@ -111,6 +112,19 @@ def from_crrm(simulator: Any, **keywords: Any) -> Network:
         "device_positions_m": simulator.ue_locations.data,
     }
     return _network(simulator.g.data.T, found, keywords)
+
+
+def _one_scene(dataset: Any) -> Any:
+    """A `DynamicDataset` lists its time steps just as any other lists its transmitters."""
+    is_dynamic = "DynamicDataset" in (kind.__name__ for kind in type(dataset).__mro__)
+    if not (is_dynamic or "n_scenes" in getattr(dataset, "__dict__", ())):
+        return dataset
+    if (num_scenes := vars(dataset).get("n_scenes") or len(dataset.datasets)) != 1:
+        raise InputError(
+            f"the dataset has {num_scenes} scenes, one for each time step; "
+            "give one of them, such as dataset[0]"
+        )
+    return dataset.datasets[0] if is_dynamic else dataset
 
 
 def _array(name: str, value: Any) -> NDArray[Any]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -40,6 +41,7 @@ _OF_APS = _listed(
 )
 _STATISTICS = {*SUMMARY_WORDS, *_listed("min max minimum maximum best strongest weakest serving")}
 _NOT_READINGS = {*DEVICE_WORDS, *AP_WORDS, *NAME_WORDS, *_LABELS}
+_SIGNED = set(_listed("heading direction orientation speed distance temperature temp level"))
 _NEVER_READINGS = {*TIME_WORDS, *SUMMARY_WORDS, *_LOOKALIKES}
 _SUFFIXES = set(_listed("id ids name names mac addr address eui no nr num number index idx label"))
 _UNITS = set(_listed("m km cm mm ft deg s ms ns sec utc db dbm hz khz mhz ghz c pct percent"))
@@ -50,6 +52,25 @@ _QUANTITIES = {
     "gain": re.compile(r"\b(path|channel)?gains?\b"),
     "amplitude": re.compile(r"\bamplitudes?\b"),
 }
+# Names that state the unit as well, by the choice of `--values` that they stand for.
+_POWER = r"\b(rssi?|rsrp|power|prx|signal)\b"
+_KINDS = {
+    "gain-over-noise": re.compile(r"gain ?(over|to) ?noise"),
+    "percent": re.compile(r"\b(pct|percent(age)?)\b"),
+    "rcpi": re.compile(r"\brcpi\b"),
+    "rsrp-index": re.compile(r"rsrp ?(report )?(index|idx|range|result)\b"),
+    "rssi-dbm": re.compile(r"\bdbm\b"),
+    "rssi-dbw": re.compile(r"\bdbw\b"),
+    "rssi-mw": re.compile(rf"{_POWER}.* mw$"),
+    "rssi-w": re.compile(rf"{_POWER}.* (w|watts?)$"),
+}
+_MEASURES = set(_listed("rssi rss rsrp ssrsrp rscp rxlev rxlevel level signal signalstrength dbm"))
+_AP_FACTS = {
+    **dict.fromkeys(("ssid", "essid"), "ssid"),
+    **dict.fromkeys(_listed("channel chan ch earfcn arfcn nrarfcn narfcn uarfcn"), "channel"),
+    **dict.fromkeys(("frequency", "freq"), "channel"),
+}
+_MAC = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}", re.IGNORECASE)
 _READING = re.compile(r"\b(readings?|values?|signal|strength|level|power|measurement|db)\b")
 
 _FIELD_NAMES = {
@@ -62,9 +83,9 @@ _FIELD_NAMES = {
     "noise": r"noise([ _-]?(power|floor))?",
     "max_power": r"max[ _-]?(tx[ _-]?)?power|(power[ _-]?)?budget|p[ _-]?max",
     "survey_power": r"survey[ _-]?power",
-    **{axis: rf"(pos(ition)?[ _-]?)?{axis}([ _-]?(pos|coord))?" for axis in "xyz"},
-    "lat": r"lat(itude)?",
-    "lon": r"lon(g|gitude)?|lng",
+    **{axis: rf"(pos(ition)?[ _-]?)?{axis}([ _-]?(pos|coord(inate)?))?" for axis in "xyz"},
+    "lat": r"((current|gps)[ _-]?)?lat(itude)?",
+    "lon": r"((current|gps)[ _-]?)?(lon(g|gitude)?|lng)",
 }
 _FIELD = re.compile(
     r"(?:(?P<owner>ap|bs|gateway|gw|device|ue|user)[ _.-]?)?(?:"
@@ -79,6 +100,7 @@ _NEAR_FIELDS = {
     "required": re.compile(r"\b(must|mandatory|critical)\b"),
 }
 FIELDS = tuple(_FIELD_NAMES)
+AP_FACTS = ("channel", "ssid")
 AP_FIELDS = ("max_power", "survey_power")
 PLACE_FIELDS = ("x", "y", "z", "lat", "lon")
 
@@ -109,6 +131,12 @@ def keyword(name: str) -> str:
     return bare if joined not in _NOT_READINGS and bare in _NOT_READINGS else joined
 
 
+def squashed(name: str) -> str:
+    """A name in lower case, without marks or a unit: "Cell_ID" gives "cellid"."""
+    parts = words(re.sub(r"[(\[].*[)\]]", "", name))
+    return "".join(parts[:-1] if len(parts) > 1 and parts[-1] in _UNITS else parts)
+
+
 def is_label(name: str) -> bool:
     """Whether a column of this name holds something other than readings."""
     word = keyword(name)
@@ -116,8 +144,18 @@ def is_label(name: str) -> bool:
 
 
 def may_name_an_ap(name: str) -> bool:
-    """Whether a name that `is_label`, such as "room", could also be what someone calls an AP."""
-    return keyword(name) in _NOT_READINGS
+    """Whether a name that `is_label`, such as "room", stands for nothing that can be negative."""
+    return keyword(name) in {*_NOT_READINGS, *TIME_WORDS} - _SIGNED
+
+
+def is_mac(name: str) -> bool:
+    """Whether a name is a MAC address, such as a BSSID."""
+    return bool(_MAC.fullmatch(name))
+
+
+def is_measure(name: str) -> bool:
+    """Whether a name, such as "RSRP (dBm)", says what was measured and not from which AP."""
+    return keyword(name) in _MEASURES
 
 
 def is_property_of_aps(name: str) -> bool:
@@ -129,7 +167,7 @@ def is_property_of_aps(name: str) -> bool:
 def is_statistic(name: str) -> bool:
     """Whether a name, such as "max" or "best RSSI (dBm)", says only how readings were summed up."""
     rest = [word for word in words(name) if not names_a_reading(word)]
-    return len(rest) == 1 and rest[0] in _STATISTICS
+    return (len(rest) == 1 and rest[0] in _STATISTICS) or keyword(name) in _STATISTICS
 
 
 def is_other_measure(name: str) -> bool:
@@ -157,6 +195,7 @@ def kind_of_names(names: Iterable[str]) -> str | None:
     return next((kind for kind in ("aps", "devices") if kinds.count(kind) > len(kinds) / 2), None)
 
 
+@lru_cache(maxsize=4096)  # A log repeats its keys on every line.
 def quantity_of(name: str) -> str | None:
     """One of "rssi", "loss", "gain" and "amplitude", if a name speaks of just one."""
     text = " ".join(words(name))
@@ -164,9 +203,32 @@ def quantity_of(name: str) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def kind_of(name: str) -> str | None:
+    """The kind of values that a name such as "rss_dbw" or "signal (%)" states."""
+    text = " ".join(words(name.replace("%", " percent ")))
+    return next((kind for kind, pattern in _KINDS.items() if pattern.search(text)), None)
+
+
+def ap_fact(name: str) -> FieldName | None:
+    """An AP's "channel" or "ssid", if a name stands for one. A frequency has the unit "mhz"."""
+    if (fact := _AP_FACTS.get(word := keyword(name))) is None:
+        return None
+    return FieldName(fact, "mhz" if word.startswith("freq") else "", "aps")
+
+
+def coordinate_of(name: str) -> tuple[str, str] | None:
+    """Such as ("van1", "x") for "van1_x", and ("", "lat") for "Latitude"."""
+    found, (*stem, last) = field_name(name), words(name) or [""]
+    if not (found and found.field in PLACE_FIELDS):
+        found = field_name(last)
+    else:
+        stem = [found.owner or ""]
+    return ("".join(stem), found.field) if found and found.field in PLACE_FIELDS else None
+
+
 def names_a_reading(name: str) -> bool:
     """Whether a name is as vague as "value" or "signal", or better."""
-    return bool(quantity_of(name) or _READING.search(" ".join(words(name))))
+    return bool(quantity_of(name) or kind_of(name) or _READING.search(" ".join(words(name))))
 
 
 def field_name(name: str) -> FieldName | None:

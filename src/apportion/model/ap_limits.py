@@ -9,6 +9,7 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.arrays import Floats, frozen
 from apportion.base.errors import InputError
+from apportion.base.text import composed
 from apportion.model.channels import checked_channels
 from apportion.model.radio import Radio
 
@@ -21,7 +22,7 @@ def checked_ap_channels(value: Any, radio: Radio | None, aps: Sequence[str]) -> 
         return None
     channels = _radio("ap_channels", radio).channels
     result: list[tuple[int, ...] | None] = []
-    for ap, entry in zip(aps, _by_ap("ap_channels", value, aps), strict=True):
+    for ap, entry in zip(aps, by_ap("ap_channels", value, aps), strict=True):
         name = f"ap_channels of {ap!r}"
         labels = entry if isinstance(entry, Iterable) else [entry]
         own = None if entry is None else checked_channels(name, labels)
@@ -41,7 +42,7 @@ def checked_pinned_power_w(
     if value is None:
         return None
     _radio("pinned_power_w", radio)
-    entries = [math.nan if x is None else x for x in _by_ap("pinned_power_w", value, aps)]
+    entries = [math.nan if x is None else x for x in by_ap("pinned_power_w", value, aps)]
     power_w = validation.as_numbers("pinned_power_w", entries).astype(np.float64)
     if power_w.shape != budget_w.shape:
         raise InputError(f"pinned_power_w has shape {power_w.shape}; give one power for each AP")
@@ -60,9 +61,11 @@ def _radio(name: str, radio: Radio | None) -> Radio:
     return radio
 
 
-def _by_ap(name: str, value: Any, aps: Sequence[str]) -> list[Any]:
+def by_ap(name: str, value: Any, aps: Sequence[str]) -> list[Any]:
     """An entry for each AP, from a list of them or from a mapping of some APs' names."""
     if isinstance(value, Mapping):
+        value = {composed(str(key)): entry for key, entry in value.items()}
+        aps = list(map(composed, aps))
         if unknown := [key for key in value if key not in aps]:
             raise InputError(f"{name} names {unknown[0]!r}, which is no AP; give an AP's name")
         return [value.get(ap) for ap in aps]

@@ -16,7 +16,7 @@ from apportion.base.errors import InputError
 from apportion.base.summaries import html_table
 from apportion.base.text import count
 from apportion.base.validation import LARGEST, SMALLEST, flags, floats, number
-from apportion.model import ap_limits, defaults
+from apportion.model import ap_limits, defaults, today
 from apportion.model.radio import Radio, as_radio
 
 _PAPERS_RADIO = Radio()  # Only for its default bandwidth, noise and budget.
@@ -33,6 +33,7 @@ _PER_DEVICE = (
 )
 _OTHERS = ("max_power_w", "ap_positions_m", "bandwidth_hz", "csi_error", "csi_error_form")
 RADIO_ARGUMENTS = ("radio", "ap_gain", "ap_channels", "pinned_power_w")
+SITE_ARGUMENTS = ("ap_ssids", "current_channel")
 
 
 class Network:
@@ -61,8 +62,9 @@ class Network:
         ap_gain: (aps, aps) gain from AP j to AP k, for carrier sense. The diagonal is ignored.
             Without it, that is estimated from `gain`.
         ap_channels: for each AP, those of the radio's channels that it may use, or None for all.
-        pinned_power_w: for each AP, the power that it must keep, or None. Either of these two may
-            also be a dict by AP name.
+        pinned_power_w: for each AP, the power that it must keep, or None.
+        ap_ssids, current_channel: for each AP, its SSID and its channel today, or None. Any of the
+            last four may also be a dict by AP name.
 
     Each argument is an attribute, with scalars spread to their full shape.
     """
@@ -86,6 +88,8 @@ class Network:
     ap_gain: Floats | None
     ap_channels: ap_limits.ApChannels | None
     pinned_power_w: Floats | None
+    ap_ssids: tuple[str, ...] | None
+    current_channel: tuple[int | None, ...] | None
     num_aps: int
     num_devices: int
     _ap_names: tuple[str, ...] | None
@@ -115,6 +119,8 @@ class Network:
         ap_gain: ArrayLike | None = None,
         ap_channels: Iterable[Any] | None = None,
         pinned_power_w: Iterable[Any] | None = None,
+        ap_ssids: Iterable[Any] | None = None,
+        current_channel: Iterable[Any] | None = None,
     ) -> None:
         matrix = validation.as_numbers("gain", gain)
         if matrix.ndim != 2:
@@ -161,6 +167,8 @@ class Network:
             pinned_power_w=ap_limits.checked_pinned_power_w(
                 pinned_power_w, radio, aps, self.max_power_w
             ),
+            ap_ssids=today.checked_ssids(ap_ssids, aps),
+            current_channel=today.checked_current_channel(current_channel, aps),
         )
 
     @cached_property
@@ -184,7 +192,8 @@ class Network:
         raise AttributeError("a Network cannot be changed")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(dict.fromkeys(RADIO_ARGUMENTS))  # An earlier release's pickle lacks them.
+        # An earlier release's pickle lacks these.
+        vars(self).update(dict.fromkeys((*RADIO_ARGUMENTS, *SITE_ARGUMENTS)))
         vars(self).update(
             {key: frozen(x) if isinstance(x, np.ndarray) else x for key, x in state.items()}
         )
@@ -251,7 +260,7 @@ def check_network(network: object) -> None:
 
 def arguments(network: Network) -> dict[str, Any]:
     """The keywords that build `network` again. Names that were never given are None."""
-    names = (*_PER_LINK, *_PER_DEVICE, *_OTHERS, *RADIO_ARGUMENTS)
+    names = (*_PER_LINK, *_PER_DEVICE, *_OTHERS, *RADIO_ARGUMENTS, *SITE_ARGUMENTS)
     given = {name: getattr(network, name) for name in names}
     return given | {"ap_names": network._ap_names, "device_names": network._device_names}
 

@@ -36,7 +36,7 @@ def plan_summary(network: Network, plan: Plan) -> RenderableType:
     return Group(facts, Text(), _ap_table(network, plan))
 
 
-def network_summary(network: Network) -> RenderableType:
+def network_summary(network: Network, more: dict[str, str] | None = None) -> RenderableType:
     """A network's size and radio, and how well its devices hear their strongest AP."""
     best_gain = network.gain.max(axis=0, initial=0)
     return labelled(
@@ -47,6 +47,7 @@ def network_summary(network: Network) -> RenderableType:
             "Budget": _span(units.w_to_dbm(network.max_power_w), "dBm"),
             "Noise": _span(units.w_to_dbm(network.noise_w), "dBm"),
             "Best gains": _span(units.linear_to_db(best_gain[best_gain > 0]), "dB"),
+            **(more or {}),
         }
     )
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from apportion.formats import vocabulary
-from apportion.formats.arrays.containers import Variables
 from apportion.formats.arrays.matrix import leaf
+from apportion.formats.arrays.variable import Variables
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.survey.fields import Field, recognised_field
-from apportion.formats.survey.names import default_names, distinct_names
-from apportion.formats.survey.orientation import OTHER, plural
+from apportion.formats.survey.names import OTHER, default_names, distinct_names, plural
 from apportion.formats.survey.reading import Survey
 from apportion.formats.tables.numbers import Numbers
 
@@ -61,7 +60,7 @@ class Companions:
                 keywords[name] = self._load(name).item()
             elif name in _MATRICES and math.prod(shape) == survey.readings.size:
                 keywords[name] = (
-                    self._load(name).T if survey.rows == "devices" else self._load(name)
+                    self._load(name).T if survey.layout.rows == "devices" else self._load(name)
                 )
             elif kind is None:
                 continue

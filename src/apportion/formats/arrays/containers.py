@@ -7,29 +7,19 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from apportion.base.errors import InputError
 from apportion.formats import choices
+from apportion.formats.arrays.hdf5 import hdf5_variables
 from apportion.formats.arrays.mat_checks import check_mat_file
+from apportion.formats.arrays.variable import MOST_ITEMS, Variable, Variables
 from apportion.formats.documents import npy_header, read_npy
 from apportion.formats.files import check_bytes, decoding
 
 _KINDS = {"npy": "NumPy", "npz": "NumPy", "mat": "MATLAB", "hdf5": "HDF5"}
-
-
-class Variable(NamedTuple):
-    """An array that `load` gives on demand. `kind` is NumPy's letter for its type."""
-
-    shape: tuple[int, ...]
-    kind: str
-    load: Callable[[], NDArray[Any]]
-
-
-Variables = dict[str, Variable]
 
 
 @contextmanager
@@ -84,7 +74,7 @@ def _mat_entries(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
     elif type(value) is not np.ndarray:
         return
     elif value.dtype.names:
-        for index, item in enumerate(value.ravel(order="F")[:1000], 1):
+        for index, item in enumerate(value.ravel(order="F")[:MOST_ITEMS], 1):
             prefix = name if value.size == 1 else f"{name}({index})"
             for field in value.dtype.names:
                 yield from _mat_entries(f"{prefix}.{field}", item[field])
@@ -93,78 +83,8 @@ def _mat_entries(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
     elif all(isinstance(cell, np.ndarray) and cell.dtype.kind == "U" for cell in value.flat):
         yield from _mat_entries(name, np.array(["".join(cell.flat) for cell in value.flat], str))
     else:
-        for index, cell in enumerate(value.ravel(order="F")[:1000], 1):
+        for index, cell in enumerate(value.ravel(order="F")[:MOST_ITEMS], 1):
             yield from _mat_entries(f"{name}{{{index}}}", cell)
 
 
-def _hdf5(path: Path, stack: ExitStack) -> Variables:
-    import h5py
-
-    with path.open("rb") as raw:
-        from_matlab = raw.read(6) == b"MATLAB" or path.suffix.lower() == ".mat"
-    file = stack.enter_context(h5py.File(path, "r", locking=False))
-    found = {}
-
-    def visit(name: str, item: Any) -> None:
-        if name.startswith("#") or "MATLAB_empty" in item.attrs:
-            return
-        is_array = isinstance(item, h5py.Dataset) and item.shape is not None
-        if "MATLAB_sparse" in item.attrs and "data" in item:
-            shape = int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1
-            found[name.replace("/", ".")] = Variable(shape, "f", partial(_sparse, item, shape))
-        elif is_array and "MATLAB_sparse" not in item.parent.attrs:
-            found[name.replace("/", ".")] = _dataset(item, from_matlab)
-
-    file.visititems(visit)
-    return found
-
-
-def _dataset(item: Any, from_matlab: bool) -> Variable:
-    """MATLAB stores a matrix column by column, so HDF5 sees it transposed."""
-    import h5py
-
-    matlab_class = np.asarray(item.attrs.get("MATLAB_class", b"")).astype(str).item()
-    flipped = from_matlab or bool(matlab_class)
-    kind = "c" if _complex_parts(item.dtype) else item.dtype.kind
-    if h5py.check_string_dtype(item.dtype):
-        kind = "U"
-    if matlab_class == "cell":
-        return Variable((item.size,), "U", partial(_matlab_texts, item))
-    if matlab_class == "char" or "MATLAB_object_decode" in item.attrs:
-        kind = "V"
-
-    def load() -> NDArray[Any]:
-        if item.external or item.is_virtual:
-            raise InputError("the dataset points to other files; save the numbers in the file")
-        array = np.asarray(item.asstr(errors="replace")[()], str) if kind == "U" else _whole(item)
-        return array.T if flipped else array
-
-    return Variable(item.shape[::-1] if flipped else item.shape, kind, load)
-
-
-def _whole(item: Any) -> NDArray[Any]:
-    array = np.asarray(item[()])
-    if parts := _complex_parts(array.dtype):
-        return np.asarray(array[parts[0]] + 1j * array[parts[1]])
-    return array
-
-
-def _complex_parts(dtype: np.dtype[Any]) -> tuple[str, ...]:
-    names = dtype.names or ()
-    return names if [name[0].lower() for name in names] == ["r", "i"] else ()
-
-
-def _matlab_texts(item: Any) -> NDArray[Any]:
-    cells = (item.file[reference][()] for reference in item[()].flat)
-    return np.array([cell.astype("<u2").tobytes().decode("utf-16-le") for cell in cells], str)
-
-
-def _sparse(group: Any, shape: tuple[int, int]) -> NDArray[Any]:
-    from scipy.sparse import csc_array
-
-    matrix = csc_array((_whole(group["data"]), group["ir"][()], group["jc"][()]), shape)
-    matrix.check_format()
-    return np.asarray(matrix.toarray())
-
-
-_LISTERS = {"npy": _npy, "npz": _npz, "mat": _mat, "hdf5": _hdf5}
+_LISTERS = {"npy": _npy, "npz": _npz, "mat": _mat, "hdf5": hdf5_variables}

@@ -1,6 +1,5 @@
 """Choose the matrix of readings among a file's arrays, and show it as a table."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -11,14 +10,14 @@ from numpy.typing import NDArray
 from apportion.base.errors import InputError
 from apportion.base.text import listing
 from apportion.formats import vocabulary
-from apportion.formats.arrays.containers import Variable, Variables
+from apportion.formats.arrays.axes import NUMERIC, squeezed
+from apportion.formats.arrays.variable import Variables
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options, matching
 from apportion.formats.tables.grid import Row
 from apportion.formats.tables.numbers import Numbers
-from apportion.formats.tables.table import Content, Labels, Table, check_size_early, coded
+from apportion.formats.tables.table import Content, Labels, Table, coded
 
-_NUMERIC = "iufc"
 _BESIDE = re.compile(
     r"pos(itions?)?(_m)?$|^pos|coord|loc(ation)?s?$|label|xyz?$|^allowed$|^large_scale_gain$|"
     r"cell_centers|^demands?$",
@@ -31,8 +30,9 @@ class ArrayTable(Table):
 
     is_array = True
 
-    def __init__(self, name: str, array: NDArray[Any], options: Options) -> None:
+    def __init__(self, name: str, array: NDArray[Any], unit: str, options: Options) -> None:
         self.name, self.numbers = name, Numbers(".", options.not_heard)
+        self.numbers.units.add(unit)
         if array.dtype.kind == "c":
             is_real = options.values is not None and not array.imag.any()
             self.numbers.units.update(() if is_real else ["complex"])
@@ -58,8 +58,8 @@ def choose_variable(variables: Variables, wanted: str | None, findings: Findings
     """The name of the variable that `--table` gives, or of the only one that can be readings."""
     if wanted is not None and list(variables) != [""]:
         return _named(variables, wanted)
-    numeric = [name for name, v in variables.items() if v.kind in _NUMERIC and len(v.shape) > 1]
-    matrices = [name for name in numeric if len(_squeezed(variables[name].shape)) > 1]
+    numeric = [name for name, v in variables.items() if v.kind in NUMERIC and len(v.shape) > 1]
+    matrices = [name for name in numeric if len(squeezed(variables[name].shape)) > 1]
     matrices = matrices or [name for name in numeric if not vocabulary.field_name(leaf(name))]
     likely = [name for name in matrices if not _BESIDE.search(leaf(name))] or matrices
     if not likely:
@@ -76,30 +76,6 @@ def choose_variable(variables: Variables, wanted: str | None, findings: Findings
     return best
 
 
-def load_matrix(
-    name: str, variable: Variable, index: int | None, grid: bool
-) -> tuple[NDArray[Any], bool]:
-    """The variable, or its item `index`, as a matrix; and whether it was a map of (aps, y, x)."""
-    title = quoted(name) if name else "the array"
-    if variable.kind == "O":
-        variable.load()
-    if variable.kind not in _NUMERIC:
-        raise InputError(f"{title} is not a plain array of numbers; save the readings as one")
-    shape = variable.shape if index is None else variable.shape[1:]
-    if index is not None and not (len(shape) > 1 and index < variable.shape[0]):
-        raise InputError(f"{title} has shape {variable.shape}, with no matrix at [{index}]")
-    grid = len(shape) == 3 and (grid or leaf(name) == "path_gain")
-    if grid:
-        shape = shape[0], math.prod(shape[1:])
-    elif len(shape) > 2:
-        shape = (*_squeezed(shape), 1, 1)[: max(2, len(_squeezed(shape)))]
-    if len(shape) != 2 or 0 in shape:
-        raise InputError(f"{title} has shape {variable.shape}; {_remedy(name, shape)}")
-    check_size_early(*shape)
-    array = variable.load()
-    return (array if index is None else array[index]).reshape(shape), grid
-
-
 def split_index(table: str | None) -> tuple[str | None, int | None]:
     """Split "gain[3]" into ("gain", 3)."""
     match = re.fullmatch(r"(.*)\[(\d+)\]", table or "")
@@ -109,15 +85,6 @@ def split_index(table: str | None) -> tuple[str | None, int | None]:
 def leaf(name: str) -> str:
     """A variable's name without its structs or groups."""
     return name.rpartition(".")[2]
-
-
-def _remedy(name: str, shape: tuple[int, ...]) -> str:
-    if len(shape) != 3 or 0 in shape:
-        return "give a matrix of APs and devices, averaging power over any other axes"
-    return (
-        f"for one matrix of a stack, add --table '{name}[0]'; for a radio map of (aps, y, x), add "
-        "--grid; over antennas or subcarriers, average the power first"
-    )
 
 
 def _named(variables: Variables, wanted: str) -> str:
@@ -139,10 +106,6 @@ def _inventory(variables: Variables, names: list[str]) -> str:
     return (
         listing([f"{n} ({shape})" for n, shape in zip(names, shapes, strict=True)], 12) or "nothing"
     )
-
-
-def _squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(size for size in shape if size != 1)
 
 
 def _ignored_rows(options: Options, num_rows: int) -> list[int]:

@@ -1,1 +1,1 @@
-"""From a table of readings to gains: what each column, row and number means."""
+"""Read a table of readings as a `Layout` says, and in no other way."""

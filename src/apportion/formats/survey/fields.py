@@ -37,7 +37,7 @@ _TRUTH = {
 _WITH_UNIT = re.compile(r"(.*?[\d.])\s*([A-Za-z\xb0][A-Za-z/ ]*)")
 _DECLARABLE = (
     "demand, weight, required, allowed, max_rate, margin_db, noise_dbm, max_power_dbm, "
-    "survey_power_dbm, x, y, z, lat, lon"
+    "survey_power_dbm, x, y, z, lat, lon, channel, ssid"
 )
 
 
@@ -111,8 +111,11 @@ def recognised_field(name: str, declared: Mapping[int, FieldName]) -> FieldName 
 
 def declared_fields(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[int, FieldName]:
     """The columns of `--field` that this table has. A unit in the column's name counts."""
-    declared = {}
+    declared: dict[int, FieldName] = {}
     for key, pattern in pairs:
+        if fact := vocabulary.ap_fact(key):
+            declared |= dict.fromkeys(table.search(pattern)[:1], fact._replace(declared=True))
+            continue
         if (found := vocabulary.field_name(key)) is None or (found.unit and not _unit_fits(found)):
             raise InputError(f"--field names {quoted(key)}; the fields are {_DECLARABLE}")
         for column in table.search(pattern)[:1]:
@@ -123,7 +126,7 @@ def declared_fields(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[int,
 
 def field_advice(table: Table, column: int) -> str:
     """How to use a column whose name hints at a field; empty for any other."""
-    name = table.header[column] if table.header else ""
+    name = table.name_of(column)
     field = None if vocabulary.field_name(name) else vocabulary.near_field(name)
     if field is None:
         return ""
@@ -132,7 +135,7 @@ def field_advice(table: Table, column: int) -> str:
 
 
 def _with_unit(found: FieldName, table: Table, column: int) -> FieldName:
-    name = (table.header[column] if table.header else "").rstrip(")] ")
+    name = table.name_of(column).rstrip(")] ")
     endings = (name[gap.end() :] for gap in re.finditer(r"^|[\s_(\[]+", name))
     named = (found._replace(unit=ending) for ending in endings)
     return next(filter(_unit_fits, named), found)

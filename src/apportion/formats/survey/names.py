@@ -6,12 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from apportion.base.arrays import Ints
-from apportion.base.text import count
+from apportion.base.text import composed, count
 from apportion.formats.findings import Findings, quoted
-from apportion.formats.tables.table import Labels, coded
+from apportion.formats.tables.table import Labels, coded, renumbered
 
 STEMS = {"aps": "ap", "devices": "device"}
+OTHER = {"devices": "aps", "aps": "devices"}
 NOUNS = {"aps": "AP", "devices": "device"}
+
+
+def plural(kind: str) -> str:
+    """Either "APs" or "devices"."""
+    return f"{NOUNS[kind]}s"
 
 
 def default_names(kind: str, number: int) -> list[str]:
@@ -22,12 +28,13 @@ def default_names(kind: str, number: int) -> list[str]:
 def distinct_names(names: Sequence[str], kind: str, findings: Findings) -> list[str]:
     """Fill in blanks, and mark the second "hall" as "hall#2"."""
     result = [name or f"{STEMS[kind]}{index}" for index, name in enumerate(names)]
-    taken = set(result)
+    forms = list(map(composed, result))
+    taken = set(forms)
     if len(taken) == len(result):
         return result
     seen: dict[str, int] = {}
     renamed = []
-    for index, name in enumerate(result):
+    for index, name in enumerate(forms):
         seen[name] = seen.get(name, 0) + 1
         if seen[name] > 1:
             while f"{name}#{seen[name]}" in taken:
@@ -47,8 +54,12 @@ def joined(parts: Sequence[Labels]) -> Labels:
     """One name from several columns, such as "3 4" from x and y."""
     if len(parts) == 1:
         return parts[0]
-    rows = zip(*(part.cells() for part in parts), strict=True)
-    return coded([" ".join(row).strip() for row in rows])
+    codes = parts[0].codes
+    for part in parts[1:]:
+        codes, firsts = renumbered(codes.astype(np.int64) * len(part.texts) + part.codes)
+    rows = zip(*(Labels(part.texts, part.codes[firsts]).cells() for part in parts), strict=True)
+    names = coded(map(" ".join, rows))
+    return Labels(names.texts, names.codes[codes])
 
 
 def positions_of(wanted: Sequence[str], names: Sequence[str]) -> Ints:

@@ -1,147 +1,112 @@
 """What kind of number a reading is, and the gain that it stands for."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats, blocks, frozen
-from apportion.formats import choices
-from apportion.formats.findings import Findings
 
-_SAMPLE_ROWS_CELLS = 300_000
+# About the noise of a Wi-Fi receiver. It only serves to tell readings from other numbers.
+_USUAL_NOISE_DBM = -95.0
 
 
 class Scale(NamedTuple):
-    """One choice of `--values`. `sign` is -1 where a larger number is a weaker link."""
+    """One choice of `--values`. A reading v stands for a level of `slope` x v + `offset_db`.
+
+    Attributes:
+        quantity: what the level is: "gain" in dB, received "power" in dBm, or "gain-over-noise",
+            which is the gain in dB less the noise in dBm.
+        in_db: if not, v is first put in dB.
+        codes: the lowest and highest reading, for a scale that has them.
+    """
 
     name: str
     description: str
+    quantity: str
     in_db: bool
-    sign: int
+    slope: float = 1
+    offset_db: float = 0
+    codes: tuple[int, int] | None = None
+
+    @property
+    def sign(self) -> int:
+        """-1 where a larger number is a weaker link."""
+        return 1 if self.slope > 0 else -1
+
+    @property
+    def is_power(self) -> bool:
+        """Whether the gain depends on what the AP sent."""
+        return self.quantity == "power"
 
     def level_db(self, values: Floats) -> Floats:
-        """Readings as gains in dB, or in dBm for RSSI: larger is stronger."""
-        if self.in_db:
-            return self.sign * values
-        return units.linear_to_db(np.abs(values)) * self.sign * (2 if self is AMPLITUDE else 1)
+        """Readings in dB or dBm: larger is stronger."""
+        level = self.slope * (values if self.in_db else units.linear_to_db(np.abs(values)))
+        return level + self.offset_db if self.offset_db else level
+
+    def strength_db(self, values: Floats) -> Floats:
+        """Levels shifted so that those of real links are negative on every scale."""
+        level = self.level_db(values)
+        return level + _USUAL_NOISE_DBM if self.quantity == "gain-over-noise" else level
 
     def gain(self, values: Floats) -> Floats:
-        """Linear gains, or watts for RSSI. NaN gives 0."""
+        """Linear gains; or watts received, or watts over the noise's watts. NaN gives 0."""
         with np.errstate(over="ignore", divide="ignore"):
             if self.in_db:
-                gain = (units.dbm_to_w if self is RSSI else units.db_to_linear)(self.sign * values)
+                to_linear = units.dbm_to_w if self.is_power else units.db_to_linear
+                gain = to_linear(self.level_db(values))
+            elif self.is_power:
+                gain = values * units.dbm_to_w(self.offset_db)
             else:
                 gain = values**2 if self is AMPLITUDE else 1 / values if self is LOSS else values
         return np.where(np.isnan(values), 0.0, gain)
 
 
-GAIN = Scale("gain", "linear gains", in_db=False, sign=1)
-GAIN_DB = Scale("gain-db", "gains in dB", in_db=True, sign=1)
-LOSS = Scale("loss", "linear losses", in_db=False, sign=-1)
-LOSS_DB = Scale("loss-db", "losses in dB", in_db=True, sign=-1)
-AMPLITUDE = Scale("amplitude", "amplitudes", in_db=False, sign=1)
-RSSI = Scale("rssi-dbm", "RSSI in dBm", in_db=True, sign=1)
-SCALES = {scale.name: scale for scale in (GAIN, GAIN_DB, LOSS, LOSS_DB, AMPLITUDE, RSSI)}
+GAIN = Scale("gain", "linear gains", "gain", in_db=False)
+GAIN_DB = Scale("gain-db", "gains in dB", "gain", in_db=True)
+LOSS = Scale("loss", "linear losses", "gain", in_db=False, slope=-1)
+LOSS_DB = Scale("loss-db", "losses in dB", "gain", in_db=True, slope=-1)
+AMPLITUDE = Scale("amplitude", "amplitudes", "gain", in_db=False, slope=2)
+RSSI = Scale("rssi-dbm", "RSSI in dBm", "power", in_db=True)
+PERCENT = Scale("percent", "percentages", "power", True, 0.5, -100, codes=(0, 100))
+SCALES = {
+    scale.name: scale
+    for scale in (
+        *(GAIN, GAIN_DB, LOSS, LOSS_DB, AMPLITUDE, RSSI, PERCENT),
+        Scale("gain-over-noise", "linear gains over noise", "gain-over-noise", in_db=False),
+        Scale("gain-over-noise-db", "gains over noise in dB", "gain-over-noise", in_db=True),
+        Scale("rssi-dbw", "received power in dBW", "power", in_db=True, offset_db=30),
+        Scale("rssi-w", "received power in W", "power", in_db=False, offset_db=30),
+        Scale("rssi-mw", "received power in mW", "power", in_db=False),
+        # From IEEE 802.11, and 3GPP TS 36.133 and 38.133. An index gives the foot of its 1 dB step.
+        Scale("rcpi", "RCPI", "power", True, 0.5, -110, codes=(0, 220)),
+        Scale("rsrp-index", "LTE's RSRP index", "power", True, 1, -141, codes=(0, 97)),
+        Scale("nr-rsrp-index", "NR's RSRP index", "power", True, 1, -157, codes=(0, 126)),
+    )
+}
 
 
-def gain_matrix(readings: Floats, scale: Scale, sent_w: Floats | None = None) -> Floats:
-    """Read-only gains from (aps, devices) readings. RSSI needs the (aps,) power that was sent."""
+def percent_scale(low_dbm: float, high_dbm: float) -> Scale:
+    """Percentages that run evenly in dB between two levels."""
+    return PERCENT._replace(
+        description=f"percentages of {low_dbm:g} to {high_dbm:g} dBm",
+        slope=(high_dbm - low_dbm) / 100,
+        offset_db=low_dbm,
+    )
+
+
+def gain_matrix(
+    readings: Floats, scale: Scale, sent_w: Floats | None = None, noise_w: Floats | None = None
+) -> Floats:
+    """Read-only gains from (aps, devices) readings.
+
+    Received power needs the (aps,) power that was sent, and gain over noise also (devices,) noise.
+    """
     gain = np.empty(readings.shape)
     for part in blocks(readings.shape[1], readings.shape[0]):
         gain[:, part] = scale.gain(readings[:, part])
     if sent_w is not None:
         gain /= sent_w[:, None]
+    if noise_w is not None:
+        gain *= noise_w
     return frozen(gain)
-
-
-def some_rows(numbers: Floats) -> Floats:
-    """Evenly spread rows, few enough to sort."""
-    return numbers[:: max(1, min(numbers.size // _SAMPLE_ROWS_CELLS, len(numbers) // 4))]
-
-
-def choose_scale(
-    numbers: Floats, given: str | None, hints: Collection[str | None], findings: Findings
-) -> Scale:
-    """The scale that the flag states, or that names and values agree on. Else a guess, in doubt.
-
-    `hints` holds what names and cells say: "rssi", "gain", "loss", "amplitude" or "complex".
-    """
-    if "complex" in hints:
-        if given not in (None, AMPLITUDE.name):
-            findings.doubt(
-                f"it holds complex channel values, which cannot be {SCALES[given].description}",
-                *("--values", AMPLITUDE.name),
-            )
-        return AMPLITUDE
-    typical = _typical(some_rows(numbers))
-    if given is not None:
-        return _checked(SCALES[given], typical, hints, findings)
-    scale = _guess(typical, hints)
-    family = scale.name.partition("-")[0]
-    if {hint for hint in hints if hint} != {family} or 1 < typical < 20:
-        seen = "there are no readings" if np.isnan(typical) else f"a typical one is {typical:.4g}"
-        findings.doubt(
-            f"nothing says what the numbers are; {seen}, which suggests {scale.description} "
-            f"(the kinds: {', '.join(choices.VALUES)})",
-            *("--values", scale.name),
-        )
-    return scale
-
-
-def _typical(numbers: Floats) -> float:
-    """A middling reading, unmoved by a marker that fills the table or by columns of labels."""
-    values = numbers[np.isfinite(numbers) & (numbers != 0)]
-    distinct, counts = np.unique(values, return_counts=True)
-    if len(distinct) > 1 and counts.max() > len(values) / 4 and counts.max() > 2:
-        values = values[values != distinct[counts.argmax()]]
-    signals = values[values < -10]
-    varied = signals.size and np.ptp(signals) > 5
-    if varied and signals.size > values.size / 5:
-        values = signals
-    return float(np.quantile(values, 0.5, method="lower")) if values.size else np.nan
-
-
-def _guess(typical: float, hints: Collection[str | None]) -> Scale:
-    if typical <= -1:
-        return GAIN_DB if "gain" in hints or (typical < -105 and "rssi" not in hints) else RSSI
-    if typical < 0 or ("amplitude" in hints and typical < 20):
-        return AMPLITUDE
-    if typical >= 20:
-        return LOSS if typical > 400 else RSSI if "rssi" in hints else LOSS_DB
-    return GAIN
-
-
-def _checked(
-    scale: Scale, typical: float, hints: Collection[str | None], findings: Findings
-) -> Scale:
-    """Catch a stated scale that the numbers cannot have. RSSI without its sign is caught later."""
-    reason = f"a typical value is {typical:.4g}, which does not suit {scale.description}"
-    better = _guess(typical, hints)
-    if scale in (GAIN, LOSS) and typical < 0:
-        better = better if scale is GAIN else GAIN_DB
-        findings.doubt(reason, "--values", better.name)
-        return better
-    if scale is LOSS_DB and typical < -10 and better is RSSI and "rssi" not in hints:
-        better = GAIN_DB
-    odd = {
-        GAIN: False,
-        GAIN_DB: typical > 30 or 0 < typical < 1e-2,
-        LOSS: typical < 1e-2,
-        LOSS_DB: typical < -10 or typical > 1e3 or 0 < typical < 1e-2,
-        AMPLITUDE: typical < -20,
-        RSSI: typical > 1e3 or 0 < typical < 1e-2,
-    }
-    if odd[scale] and better is not scale and findings.oddity(reason, "--values", better.name):
-        return better
-    if scale in (GAIN_DB, RSSI) and {"gain", "rssi"} & set(hints) == {
-        "rssi" if scale is GAIN_DB else "gain"
-    }:
-        findings.warnings.append(
-            f"the file's names speak of {'RSSI' if scale is GAIN_DB else 'gain'}, "
-            f"but it was read as {scale.description}"
-        )
-    if scale is LOSS and 20 < typical < 300:
-        findings.warnings.append(f"a linear loss of {typical:.4g} is tiny; is it in dB (loss-db)?")
-    return scale

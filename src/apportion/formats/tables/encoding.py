@@ -24,11 +24,13 @@ class TextFile(NamedTuple):
     encoding: str
     num_lines: int
     unfinished: bool
+    num_quotes: int
+    has_lone_returns: bool
 
 
 def inspect_text(path: Path, encoding: str | None, findings: Findings) -> TextFile:
     """Refuse what is no text or too large. A guessed code page comes with a warning."""
-    feeds = returns = unbroken = 0
+    feeds = returns = unbroken = quotes = 0
     utf8 = codecs.getincrementaldecoder("utf-8")()
     legacy, last = b"", b""
     with path.open("rb") as file:
@@ -37,6 +39,7 @@ def inspect_text(path: Path, encoding: str | None, findings: Findings) -> TextFi
         while chunk := file.read(CHUNK_BYTES):
             before = feeds + returns
             feeds, returns = feeds + chunk.count(b"\n"), returns + chunk.count(b"\r")
+            quotes += chunk.count(b'"')
             unbroken = unbroken + len(chunk) if feeds + returns == before else 0
             check_lines(feeds or returns, unbroken)
             if b"\0" in chunk and not (encoding or "").startswith(("utf-16", "utf-32")):
@@ -53,7 +56,13 @@ def inspect_text(path: Path, encoding: str | None, findings: Findings) -> TextFi
     if legacy:
         encoding = _code_page(legacy, findings)
     unfinished = not last.rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
-    return TextFile(encoding or "utf-8", (feeds or returns) + unfinished, unfinished)
+    return TextFile(
+        encoding or "utf-8",
+        (feeds or returns) + unfinished,
+        unfinished,
+        quotes,
+        returns not in (0, feeds),
+    )
 
 
 def _marked(start: bytes, given: str | None) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 Row = list[str]
 # A row with its number in the file, from 1.
@@ -9,6 +10,22 @@ Line = tuple[int, Row]
 
 _SAMPLE_ROWS = 300
 _SAMPLE_CELLS = 200_000
+
+
+class Broken(list[str]):
+    """Stands for a line that cannot be split into cells. `fault` completes "line 7 ..."."""
+
+    def __init__(self, text: str, fault: str) -> None:
+        super().__init__([text.strip() or "?"])
+        self.fault = fault
+
+
+class Piece(NamedTuple):
+    """Whole lines of a text file in UTF-8, after line `before`, and a way to split them."""
+
+    before: int
+    data: bytes
+    lines: Callable[[], Iterator[Line]]
 
 
 @dataclass(frozen=True)
@@ -22,6 +39,8 @@ class Grid:
         name: the sheet's name.
         delimiter: of a text file; " " stands for any run of white space.
         unfinished: the text stops without a line end, so its last cell may be cut short.
+        names: of the columns, where the file's form gives them and no row does.
+        pieces: walks the text after a given line, where that can be cut at any line end.
     """
 
     lines: Callable[[], Iterator[Line]]
@@ -30,6 +49,8 @@ class Grid:
     name: str = ""
     delimiter: str | None = None
     unfinished: bool = False
+    names: list[str] | None = None
+    pieces: Callable[[int], Iterator[Piece]] | None = None
 
 
 def filled(row: Row) -> list[str]:

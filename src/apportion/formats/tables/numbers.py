@@ -26,12 +26,18 @@ _GROUPED = {
 }
 _UNCLEAR = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _FRACTION = re.compile(r"[-+]?\d*([.,])\d+(e[-+]?\d+)?(\s*[a-z/]+)?")
+_ERROR = re.compile(r"#[A-Z][A-Z_/0]+[!?]")
 _MOST_COMMON, _MOST_REMEMBERED = 500, 50_000
 
 
 def tidy(cell: str) -> str:
     """A cell without padding and invisible marks, in lower case, with a plain minus."""
     return unicodedata.normalize("NFKC", cell).translate(_TIDY).strip().lower()
+
+
+def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet's error, such as "#DIV/0!"."""
+    return bool(_ERROR.match(cell))
 
 
 def is_number(values: Floats) -> Bools:
@@ -70,10 +76,14 @@ class Numbers:
 
     def __init__(self, decimal: str | None = None, empty: Sequence[str] = ()) -> None:
         self.units: set[str] = set()
-        self._decimal = decimal
+        self.decimal = decimal
         self._empty = _EMPTY
         self._empty = _EMPTY | {tidy(text) for text in empty if self.parse(text) == TEXT}
         self._known: dict[str, float] = {}
+
+    def empty_spellings(self) -> list[str]:
+        """The usual ways to write the cells that give NaN."""
+        return sorted({s for text in self._empty for s in (text, text.upper(), text.title())})
 
     def parse(self, cell: str) -> float:
         """One cell. A complex number gives its magnitude."""
@@ -107,17 +117,17 @@ class Numbers:
 
     def _for_float(self, cells: list[str]) -> list[str]:
         """Mend what `float` would refuse in every cell, and spoil what it would misread."""
-        swaps = {"_": "\1", "\u2212": "-"} | ({".": "\2", ",": "."} if self._decimal == "," else {})
+        swaps = {"_": "\1", "\u2212": "-"} | ({".": "\2", ",": "."} if self.decimal == "," else {})
         text = joined = "\0".join(cells)
         for old, new in swaps.items():
             text = text.replace(old, new)
         return cells if text == joined else text.split("\0")
 
     def _plain(self, text: str) -> float:
-        if "_" in text or (self._decimal is None and "," in text and is_unclear(text)):
+        if "_" in text or (self.decimal is None and "," in text and is_unclear(text)):
             return TEXT
         has_both = re.search(r"[.,\s']\d{3}([.,])\d+$", text)
-        mark = has_both[1] if has_both and text.count(has_both[1]) == 1 else self._decimal or "."
+        mark = has_both[1] if has_both and text.count(has_both[1]) == 1 else self.decimal or "."
         if _GROUPED[mark].fullmatch(text):
             text = re.sub(rf"[^\d{mark}]", "", text)
         try:

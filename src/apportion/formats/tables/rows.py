@@ -2,20 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain, dropwhile, islice
 from operator import itemgetter
+from typing import NamedTuple
 
-from apportion.base.errors import InputError
+from apportion.base.text import count
 from apportion.formats import vocabulary
 from apportion.formats.findings import quoted
 from apportion.formats.options import matching
-from apportion.formats.tables.grid import Grid, Line, Row, filled
+from apportion.formats.tables.bad_rows import BadRows
+from apportion.formats.tables.grid import Broken, Grid, Line, Row, filled
 from apportion.formats.tables.heading import Heading, is_remark
 
 # Blocks stay in the cache, and hold too few lists to wake the garbage collector.
 _BLOCK_CELLS, _BLOCK_ROWS = 5_000, 150
+COMMENT = "comment"
 _UNUSUAL = re.compile(r"#|---|===")
 _SUMMARIES = {
     spelling + end
@@ -23,6 +26,15 @@ _SUMMARIES = {
     for spelling in (word, word.upper(), word.title(), word.capitalize())
     for end in ("", ":")
 }
+
+
+class Aside(NamedTuple):
+    """A full row that was left out for its `name`. `kind` is what the account calls it."""
+
+    number: int
+    name: str
+    cells: Row
+    kind: str
 
 
 def without_rows(grid: Grid, patterns: tuple[str, ...], used: set[str]) -> Iterator[Line]:
@@ -42,67 +54,86 @@ class RowWalker:
     Attributes:
         first: the first column in use.
         keep_empty: a row of empty cells is a device or an AP without links.
-        pad: a short row ends in empty cells, and is no error.
-        aside: a column and a test. Rows that pass it go to `put_aside`.
-        skipped: how many rows of each kind the last walk left out.
+        as_is: a short row ends in empty cells, and a lone name below the data is no footnote.
+        named: a column and a test. Rows that pass it are set aside, as totals and comments are.
+        kept: the numbers of rows that are data, whatever their names.
+        aside, skipped, bad: what the last walk left out. `skipped` counts rows by their kind.
     """
 
     grid: Grid
     heading: Heading
     first: int = 0
     keep_empty: bool = False
-    pad: bool = False
-    aside: tuple[int, Callable[[str], bool]] | None = None
-    put_aside: list[Row] = field(default_factory=list)
-    skipped: Counter[str] = field(default_factory=Counter)
-    num_empty_kept: int = 0
+    as_is: bool = False
+    named: tuple[int, Callable[[str], bool]] | None = None
+    kept: frozenset[int] = frozenset()
+
+    def __post_init__(self) -> None:
+        self.restart()
 
     def __iter__(self) -> Iterator[Line]:
-        return chain.from_iterable(self.blocks())
+        self.restart()
+        return chain.from_iterable(self.blocks(self.body()))
 
-    def blocks(self) -> Iterator[list[Line]]:
-        """The rows, some thousands of cells at a time. A block may be empty."""
-        self.skipped.clear()
-        self.put_aside.clear()
+    def restart(self) -> None:
+        """Forget the last walk."""
+        self.aside: list[Aside] = []
+        self.skipped: Counter[str] = Counter()
+        self.bad = BadRows()
         self.num_empty_kept = 0
-        lines = dropwhile(lambda line: line[0] <= self.heading.last_line, self.grid.lines())
-        held: list[Line] = []
-        previous = self.heading.last_line
+        self.footnotes: list[Line] = []
+        self.previous = self.heading.last_line
+
+    def body(self) -> Iterator[Line]:
+        """The lines below the heading."""
+        return dropwhile(lambda line: line[0] <= self.heading.last_line, self.grid.lines())
+
+    def blocks(self, lines: Iterator[Line]) -> Iterator[list[Line]]:
+        """The rows among the next lines, some thousands of cells at a time. One may be empty."""
         size = min(_BLOCK_ROWS, max(1, _BLOCK_CELLS // self.heading.width))
         while block := list(islice(lines, size)):
-            if held or not self._all_plain(block):
-                block = list(self._sift(block, held, previous))
-            previous = block[-1][0] if block else previous
+            if self.footnotes or not self._all_plain(block):
+                block = list(self._sift(block))
+            self.previous = block[-1][0] if block else self.previous
             yield block
-        self.skipped["footnote"] += len(held)
+
+    def are_plain(self, starts: Iterable[str]) -> bool:
+        """Whether full rows that start with these cells are surely data."""
+        if self.grid.names is not None:
+            return True
+        cells = set(map(str.strip, starts))
+        header = [cell.strip() for cell in (self.heading.raw or [])[self.first : self.first + 1]]
+        usual = not self.named and cells.isdisjoint(["", *header, *_SUMMARIES])
+        return usual and not _UNUSUAL.search("\n".join(cells))
 
     def _all_plain(self, block: list[Line]) -> bool:
-        """Whether rows are surely all data, by tests that need no loop in Python."""
+        """By tests that need no loop in Python."""
         rows = list(map(itemgetter(1), block))
-        if self.aside or set(map(len, rows)) != {self.heading.width}:
+        if set(map(len, rows)) != {self.heading.width} or Broken in map(type, rows):
             return False
-        starts = set(map(str.strip, map(itemgetter(self.first), rows)))
-        header = [cell.strip() for cell in (self.heading.raw or [])[self.first : self.first + 1]]
-        usual = starts.isdisjoint(["", *header, *_SUMMARIES])
-        return usual and not _UNUSUAL.search("\n".join(starts)) and not is_remark(rows[-1])
+        return self.are_plain(map(itemgetter(self.first), rows)) and not is_remark(rows[-1])
 
-    def _sift(self, block: list[Line], held: list[Line], previous: int) -> Iterator[Line]:
-        """Rows that may be footnotes are `held` until more data shows that they are not."""
+    def _sift(self, block: list[Line]) -> Iterator[Line]:
+        """Rows that may be `footnotes` are held until more data shows that they are not."""
         for number, row in block:
-            if (kind := self._not_data(row)) is not None:
+            if isinstance(row, Broken):
+                self.bad.add("broken", f"{self.grid.unit} {number} {row.fault}")
+            elif self.grid.names is not None:
+                yield number, row
+            elif number not in self.kept and (kind := self._not_data(number, row)) is not None:
                 self.skipped[kind] += 1
-            elif self._may_be_footnote(row, apart=number > previous + 1):
-                held.append((number, row))
+            elif self._may_be_footnote(row, apart=number > self.previous + 1):
+                self.footnotes.append((number, row))
             else:
-                yield from map(self._fitted, [*held, (number, row)])
-                held.clear()
-                previous = number
+                yield from filter(None, map(self._fitted, [*self.footnotes, (number, row)]))
+                self.footnotes.clear()
+                self.previous = number
 
-    def _not_data(self, row: Row) -> str | None:
+    def _not_data(self, number: int, row: Row) -> str | None:
         """What a row is, if it is not data; "" for one that needs no mention."""
-        cells = filled(row)
+        cells, width = filled(row), self.heading.width
         if not cells:
-            whole = len(row) >= self.heading.width > 1
+            whole = len(row) >= width > 1
             self.num_empty_kept += whole and self.keep_empty
             return None if whole and self.keep_empty else "empty row" if whole else ""
         start = cells[0].strip()
@@ -112,33 +143,39 @@ class RowWalker:
         if row == self.heading.raw:
             return "repeated header"
         if start in _SUMMARIES:
-            return f"{quoted(start)} row"
-        if start[:2] in ("#", "# ", "#-", "##") or (start[0] == "#" and is_remark(row)):
-            return "comment"
-        if self.aside and len(row) > self.aside[0] and self.aside[1](row[self.aside[0]].strip()):
-            self.put_aside.append((row + [""] * self.heading.width)[: self.heading.width])
-            return ""
-        return None
+            kind = f"{quoted(start)} row"
+        elif start[:2] in ("#", "# ", "#-", "##") or (start[0] == "#" and is_remark(row)):
+            kind = COMMENT
+        elif self.named and self.named[1]("".join(row[self.named[0] :][:1]).strip()):
+            start, kind = row[self.named[0]].strip(), ""
+        else:
+            return None
+        if len(row) == width or not kind:
+            self.aside.append(Aside(number, start, (row + [""] * width)[:width], kind))
+        return kind
 
     def _may_be_footnote(self, row: Row, apart: bool) -> bool:
         if self.grid.delimiter == " " and len(row) > 2 and all(w[0].isalpha() for w in row[:3]):
             return len(row) != self.heading.width
+        if self.as_is and not apart and len(row) == self.heading.width > 1:
+            return False
         cells = filled(row)
         words = bool(cells) and cells[0].strip()[0].isalpha()
         return is_remark(row) or (apart and words and len(row) < min(3, self.heading.width))
 
-    def _fitted(self, line: Line) -> Line:
+    def _fitted(self, line: Line) -> Line | None:
         number, row = line
         width = self.heading.width
         if len(row) >= width and not filled(row[width:]):
             return number, row[:width]
-        if len(row) < width and self.pad:
+        if len(row) < width and self.as_is:
             return number, row + [""] * (width - len(row))
+        place = f"{self.grid.unit} {number}"
+        fault = f"{place} has {count(len(row), 'cell')}, but the table has {width:,} columns"
         if len(row) > width:
-            cause = "a name or a decimal comma may need quotation marks"
+            self.bad.add("long", f"{fault}, so a name or a decimal comma may need quotation marks")
         else:
-            cause = "the file may be cut off; if the missing cells are its last ones, add --as-is"
-        raise InputError(
-            f"{self.grid.unit} {number} has {len(row):,} cells, but the table has {width:,} "
-            f"columns; {cause}. To leave the row out, add --ignore-row {number}"
-        )
+            self.bad.add(
+                "short", f"{fault}, so it may be cut off; if only blanks are missing, use --as-is"
+            )
+        return None

@@ -1,19 +1,23 @@
 """A table, as the rest of the reader sees it, whether it came from text, a sheet or an array."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from array import array
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from apportion.base.arrays import Floats
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.errors import InputError
-from apportion.base.text import listing
+from apportion.base.text import composed, listing
 from apportion.formats.findings import quoted
 from apportion.formats.options import matching
+from apportion.formats.tables.bad_rows import BadRows
 from apportion.formats.tables.grid import Row
 from apportion.formats.tables.numbers import Numbers
+from apportion.formats.tables.rows import Aside
 from apportion.model.network import check_size
 
 
@@ -28,20 +32,79 @@ class Labels:
         """The text of each row."""
         return [self.texts[code] for code in self.codes.tolist()]
 
+    def pairs_with(self, owners: "Labels") -> tuple[tuple[Ints, Ints], Ints]:
+        """The distinct pairs of an owner's code and one of these, and how many rows have each."""
+        size = len(self.texts)
+        keys, counts = np.unique(
+            owners.codes.astype(np.int64) * size + self.codes, return_counts=True
+        )
+        return (keys // size, keys % size), counts
 
-def coded(cells: Sequence[str]) -> Labels:
+    def follows_from(self, owners: "Labels") -> bool:
+        """Whether each owner has just one of these texts."""
+        return len(self.pairs_with(owners)[1]) == len(owners.texts)
+
+    def among(self, texts: Collection[str]) -> Bools:
+        """Which rows have one of these texts."""
+        result: Bools = np.array([text in texts for text in self.texts], bool)[self.codes]
+        return result
+
+    def of_rows(self, rows: Bools) -> "Labels":
+        """Those of some rows, without the texts that are then unused."""
+        codes, firsts = renumbered(self.codes[rows])
+        return Labels([self.texts[code] for code in self.codes[rows][firsts].tolist()], codes)
+
+
+def renumbered(keys: NDArray[Any]) -> tuple[NDArray[np.int32], Ints]:
+    """Codes for the keys in order of first appearance, and where each first appears."""
+    _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return np.argsort(order).astype(np.int32)[inverse], firsts[order]
+
+
+class Coder(dict[str, int]):
+    """Gives each distinct text a number. Padding and Unicode's form make no difference."""
+
+    def __init__(self) -> None:
+        self.codes = array("i")
+        self._texts: list[str] = []
+        self._by_form: dict[str, int] = {}
+
+    def __missing__(self, cell: str) -> int:
+        text = cell.strip().lstrip("\ufeff")
+        form = composed(text)
+        known = self if text.isascii() else self._by_form
+        if (code := known.get(form)) is None:
+            code = known[form] = len(self._texts)
+            self._texts.append(text)
+        elif text == form:
+            self._texts[code] = text
+        self[cell] = code
+        return code
+
+    def labels(self) -> Labels:
+        """The texts so far, in NFC where the file has that spelling, and the `codes`."""
+        return Labels(self._texts, np.frombuffer(self.codes, np.int32))
+
+
+def coded(cells: Iterable[str]) -> Labels:
     """Labels from the text of each row."""
-    index: dict[str, int] = {}
-    codes = [index.setdefault(cell, len(index)) for cell in cells]
-    return Labels(list(index), np.array(codes, np.int32))
+    coder = Coder()
+    coder.codes.extend(map(coder.__getitem__, cells))
+    return coder.labels()
 
 
 @dataclass
 class Content:
-    """The columns that were asked for: (rows, columns) `numbers`, and `labels` by column."""
+    """The columns that were asked for: (rows, columns) `numbers`, and `labels` by column.
+
+    Neither has the rows that are `bad`, or that were set `aside` for their names.
+    """
 
     numbers: Floats
     labels: dict[int, Labels] = field(default_factory=dict)
+    bad: BadRows = field(default_factory=BadRows)
+    aside: list[Aside] = field(default_factory=list)
 
 
 class Table(ABC):
@@ -55,6 +118,8 @@ class Table(ABC):
         numbers: parses this table's cells.
         is_array: the table is a bare matrix, so no custom says that its rows are records.
         unfinished: its last cell may be cut short.
+        unit: what the user calls a row.
+        last_line: the number of the last row that `read` gave.
     """
 
     name: str
@@ -65,6 +130,8 @@ class Table(ABC):
     numbers: Numbers
     is_array = False
     unfinished = False
+    unit = "row"
+    last_line = 0
 
     @abstractmethod
     def sample_cells(self, column: int) -> list[str]:
@@ -78,18 +145,27 @@ class Table(ABC):
     def locate(self, row: int) -> tuple[str, Row]:
         """Where a row stands in the file, such as "line 12", and its cells."""
 
-    def set_aside(self, column: int, wanted: Callable[[str], bool]) -> list[Row]:
-        """Leave out the rows with a `wanted` cell in `column`. `read` puts them in the result."""
-        return []
+    def set_aside(self, column: int, wanted: Callable[[str], bool]) -> None:  # noqa: B027
+        """Have `read` set aside the rows with a `wanted` cell in `column`."""
+
+    def keep(self, numbers: Collection[int]) -> None:  # noqa: B027
+        """Have `read` take the rows of these numbers as data, and not set them aside."""
+
+    def report(self) -> None:  # noqa: B027
+        """Note what the last `read` skipped."""
+
+    def name_of(self, column: int) -> str:
+        """A column's name, or "" if it has none."""
+        return self.header[column] if self.header else ""
 
     def title(self, column: int) -> str:
         """A column as messages name it."""
-        name = self.header[column] if self.header else ""
+        name = self.name_of(column)
         return quoted(name) if name else str(column + 1)
 
     def flag_value(self, column: int) -> str:
         """A column as a flag can name it."""
-        name = self.header[column] if self.header else ""
+        name = self.name_of(column)
         plain = name.isprintable() and not name.isdecimal() and not name.startswith("-")
         unique = plain and name and matching(name, self.header or []) == [column]
         return name if unique else str(column + 1)

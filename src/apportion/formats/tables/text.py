@@ -1,11 +1,13 @@
 """Delimited text: CSV, TSV and columns set apart by spaces."""
 
+import codecs
 import csv
-import itertools
+import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,29 +15,42 @@ from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
-from apportion.formats.tables.encoding import inspect_text
-from apportion.formats.tables.grid import Grid, Line, Row, head
+from apportion.formats.tables.encoding import TextFile, inspect_text
+from apportion.formats.tables.grid import Broken, Grid, Line, Piece, Row, head
 from apportion.formats.tables.numbers import TEXT, Numbers, is_number
 
 _DELIMITERS = "\t;,| "
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _SPACED_DECIMALS = re.compile(r"([^\s,;|]+ +)*-?\d+,\d+( +-?\d+,\d+)+")
 _SNIFFED_CHARACTERS = 2000
+_UNCLOSED = (
+    'opens a quotation that does not end with its cell (write a quotation mark inside as "")'
+)
+# A smaller file is read before Arrow is even imported. Larger pieces are no quicker.
+PIECE_BYTES = 2 << 20
 
 
 def text_grid(path: Path, options: Options, findings: Findings) -> Grid:
     """The rows of a text file, whatever its encoding, delimiter and line ends."""
     csv.field_size_limit(max(csv.field_size_limit(), choices.MAX_LINE_BYTES))
-    encoding, num_lines, unfinished = inspect_text(path, options.encoding, findings)
-    with _texts(path, encoding) as texts:
+    file = inspect_text(path, options.encoding, findings)
+    with _texts(path, file.encoding) as texts:
         starts = ((0, [text[:_SNIFFED_CHARACTERS].rstrip("\r\n")]) for text in texts)
         sample = [row[0] for _, row in head(starts)]
     if not sample:
         raise InputError("the file holds only blank lines")
     declared = _DECLARED.fullmatch(sample[0])
     delimiter = options.delimiter or (declared[1] if declared else _sniff(sample))
-    lines = partial(_lines, path, encoding, delimiter)
-    return Grid(lines, num_lines, delimiter=delimiter, unfinished=unfinished)
+    grid = Grid(
+        partial(_lines, path, file, delimiter),
+        file.num_lines,
+        delimiter=delimiter,
+        unfinished=file.unfinished,
+    )
+    is_plain = not (file.num_quotes or file.has_lone_returns) and file.encoding.startswith("utf-8")
+    if is_plain and delimiter.isascii() and delimiter != " " and path.stat().st_size > PIECE_BYTES:
+        return replace(grid, pieces=partial(_pieces, path, delimiter))
+    return grid
 
 
 @contextmanager
@@ -49,16 +64,47 @@ def _texts(path: Path, encoding: str) -> Iterator[Iterator[str]]:
         ) from None
 
 
-def _lines(path: Path, encoding: str, delimiter: str) -> Iterator[Line]:
-    numbers = itertools.count(1)
-    with _texts(path, encoding) as texts:
+def _lines(path: Path, file: TextFile, delimiter: str) -> Iterator[Line]:
+    split = _split_quoted if file.num_quotes and delimiter != " " else _split
+    with _texts(path, file.encoding) as texts:
+        yield from enumerate(split(texts, delimiter), 1)
+
+
+def _pieces(path: Path, delimiter: str, before: int) -> Iterator[Piece]:
+    def lines(data: bytes, before: int) -> Iterator[Line]:
+        texts = io.StringIO(data.decode(errors="replace"), newline="")
+        return enumerate(_split(texts, delimiter), before + 1)
+
+    with path.open("rb") as file:
+        if file.read(3) != codecs.BOM_UTF8:
+            file.seek(0)
+        for _ in range(before):
+            file.readline()
+        while data := file.read(PIECE_BYTES) + file.readline():
+            yield Piece(before, data, partial(lines, data, before))
+            before += data.count(b"\n")
+
+
+def _split_quoted(texts: Iterator[str], delimiter: str) -> Iterator[Row]:
+    """A quotation that never ends spoils its own line, and gives back those that it swallowed."""
+    taken: list[str] = []
+    again: deque[str] = deque()
+
+    def feed() -> Iterator[str]:
+        while (text := again.popleft() if again else next(texts, None)) is not None:
+            taken.append(text)
+            yield text
+
+    while True:
         try:
-            yield from zip(numbers, _split(texts, delimiter), strict=False)
+            for row in _split(feed(), delimiter):
+                taken.clear()
+                yield row
+            return
         except csv.Error:
-            raise InputError(
-                f"line {next(numbers) - 1} opens a quotation that does not end with its cell; "
-                'close it, and write a quotation mark inside as ""'
-            ) from None
+            yield Broken(taken[0], _UNCLOSED)
+            again.extendleft(reversed(taken[1:]))
+            taken.clear()
 
 
 def _split(texts: Iterable[str], delimiter: str) -> Iterator[Row]:

@@ -1,6 +1,5 @@
 """Sheets of an .xlsx workbook."""
 
-import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial
@@ -8,18 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from apportion.base.errors import InputError
-from apportion.base.text import listing
-from apportion.formats import choices, vocabulary
-from apportion.formats.files import CHUNK_BYTES, decoding
+from apportion.base.text import count, listing
+from apportion.formats import vocabulary
+from apportion.formats.files import decoding
 from apportion.formats.findings import Findings
 from apportion.formats.options import matching
-from apportion.formats.tables.grid import Grid, Line, filled, head
-from apportion.formats.tables.numbers import Numbers, is_number
-
-_COLUMN = re.compile(rb""" r=["']([A-Z]{1,3})\d""")
-_ROW = re.compile(rb"""row r=["'](\d{1,9})""")
-_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_FAILED = re.compile(rb'<c r="(\w+)"[^>]*t="e"[^>]*>(?:<f[^<]*(?:</f>)?)?<v>(#(?!N/A)[^<]*)')
+from apportion.formats.tables.grid import Grid, Line, Row, filled, head
+from apportion.formats.tables.numbers import Numbers, is_error, is_number
+from apportion.formats.tables.sheet_xml import Cells, fault_text, hollow_cells
 
 
 def workbook_grid(path: Path, sheet: str | None, findings: Findings) -> Grid:
@@ -27,15 +22,19 @@ def workbook_grid(path: Path, sheet: str | None, findings: Findings) -> Grid:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with decoding("xlsx"):
-        _inspect(path, findings)
+        with zipfile.ZipFile(path) as archive:
+            hollow = hollow_cells(archive)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
             name = _named(sheet, [entry.name for entry in sheets])
-            return _grid(name, book.get_sheet_by_name(name))
+            return _grid(name, book.get_sheet_by_name(name), hollow.get(name, {}), findings)
         visible = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
-        grids = [_grid(name, book.get_sheet_by_name(name)) for name in visible]
+        grids = [
+            _grid(name, book.get_sheet_by_name(name), hollow.get(name, {}), findings)
+            for name in visible
+        ]
     if not grids:
         raise InputError("the workbook has no visible sheet; name a hidden one with --table")
     tables = [grid for grid in grids if _holds_readings(grid)] if len(grids) > 1 else grids
@@ -61,18 +60,46 @@ def _named(sheet: str, names: list[str]) -> str:
     raise InputError(f"it has no sheet {sheet!r}; give --table one of {listing(names, 20)}")
 
 
-def _grid(name: str, sheet: Any) -> Grid:
-    return Grid(
-        partial(_lines, sheet), sheet.end[0] + 1 if sheet.height else 0, unit="row", name=name
-    )
+def _grid(name: str, sheet: Any, hollow: Cells, findings: Findings) -> Grid:
+    """A cell without a value must not pass for a blank, unless `--as-is` says so."""
+    marks = {}
+    for row, cells in hollow.items():
+        for column, fault in cells.items():
+            if fault != "#N/A":  # How a spreadsheet says that there is no reading.
+                marks[row, column] = fault_text(row, column, fault)
+    if marks and findings.as_is:
+        findings.warnings.append(
+            f"sheet {name!r} has {count(len(marks), 'cell')} without a value, taken as blank; "
+            f"the first is {next(iter(marks.values()))}"
+        )
+        marks = {}
+    num_lines = max([sheet.end[0] + 1 if sheet.height else 0, *(row for row, _ in marks)])
+    return Grid(partial(_lines, sheet, marks), num_lines, unit="row", name=name)
 
 
-def _lines(sheet: Any) -> Iterator[Line]:
+def _lines(sheet: Any, marks: dict[tuple[int, int], str]) -> Iterator[Line]:
     """Rows keep the sheet's numbers. Columns count from the first that holds anything."""
-    if sheet.height:
-        for number, row in enumerate(sheet.iter_rows(), 1):
-            if number > sheet.start[0]:
-                yield number, [_text(cell) for cell in row]
+    if not sheet.height:
+        return
+    rows = (
+        (number, [_text(cell) for cell in row])
+        for number, row in enumerate(sheet.iter_rows(), 1)
+        if number > sheet.start[0]
+    )
+    yield from _marked(dict(rows), marks, sheet.start[1], sheet.width) if marks else rows
+
+
+def _marked(
+    rows: dict[int, Row], marks: dict[tuple[int, int], str], left: int, width: int
+) -> list[Line]:
+    """The library leaves out rows and columns at the edges that hold nothing but such cells."""
+    columns = [column - left for _, column in marks]
+    before, after = max(0, -min(columns)), max(0, max(columns) + 1 - width)
+    for number in {*rows, *(number for number, _ in marks)}:
+        rows[number] = [""] * before + rows.get(number, [""] * width) + [""] * after
+    for (number, column), text in marks.items():
+        rows[number][column - left + before] = text
+    return sorted(rows.items())
 
 
 def _text(cell: Any) -> str:
@@ -93,44 +120,11 @@ def _holds_readings(grid: Grid) -> bool:
         for column, name in enumerate(header)
         if not vocabulary.field_name(name) and not vocabulary.is_label(name)
     ]
-    values = Numbers().parse_all([row[column] for row in rows for column in others])
-    return int(is_number(values).sum()) >= max(2, len(rows) / 2)
+    cells = [row[column] for row in rows for column in others]
+    return int(is_number(Numbers().parse_all(cells)).sum()) + sum(map(is_error, cells)) >= max(
+        2, len(rows) / 2
+    )
 
 
 def _holds_fields(grid: Grid) -> bool:
     return any(vocabulary.field_name(cell) for _, row in head(grid.lines())[:5] for cell in row)
-
-
-def _inspect(path: Path, findings: Findings) -> None:
-    """See in the raw XML what the library hides: a sheet's extent, and cells without a value."""
-    with zipfile.ZipFile(path) as archive:
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
-                with archive.open(name) as member:
-                    _inspect_sheet(iter(partial(member.read, CHUNK_BYTES), b""), findings)
-
-
-def _inspect_sheet(chunks: Iterator[bytes], findings: Findings) -> None:
-    rows = columns = 0
-    text, hollow = b"", None
-    for chunk in chunks:
-        text = text[-200:] + chunk
-        rows = max([rows, *map(int, _ROW.findall(text))])
-        columns = max([columns, *map(_column_number, set(_COLUMN.findall(text)))])
-        if rows * columns > choices.MAX_SHEET_CELLS:
-            raise InputError(
-                f"a sheet spans {rows:,} rows x {columns:,} columns, past the size limit of "
-                f"{choices.MAX_SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
-            )
-        if hollow is None and (b"<f" in text or b't="e"' in text):
-            hollow = _UNCOMPUTED.search(text) or _FAILED.search(text)
-    if hollow is not None:
-        what = hollow[2].decode() if hollow.re is _FAILED else "a formula that was never computed"
-        findings.oddity(
-            f"cell {hollow[1].decode()} of a sheet holds {what}, and would be read as blank; "
-            "open the workbook in a spreadsheet, correct it and save it"
-        )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

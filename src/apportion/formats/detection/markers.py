@@ -10,12 +10,18 @@ from apportion.base.errors import InputError
 from apportion.base.text import count
 from apportion.formats.findings import Findings
 from apportion.formats.survey.readings import Readings
-from apportion.formats.survey.scale import AMPLITUDE, GAIN, LOSS, RSSI, Scale, some_rows
+from apportion.formats.survey.scale import AMPLITUDE, GAIN, LOSS, RSSI, Scale
 from apportion.formats.tables.numbers import TEXT
 
 # No radio reports these, so they are markers wherever they stand among ordinary readings.
 _TOO_STRONG = (100.0, 127.0, 255.0, 999.0, 9999.0)
 _TOO_WEAK = (-200.0, -255.0, -999.0, -9999.0)
+# The ends of the integer types, with which drivers and Android say that there is no reading.
+_INTEGER_ENDS = (32767.0, -32768.0, 65535.0, 2147483647.0, -2147483648.0, 4294967295.0)
+# What they use in place of an index or a percentage.
+_NO_CODE = (-1.0, 99.0, 127.0, 255.0)
+# A survey has no reading near -1 dBm, so beside readings no stronger than this, it is a marker.
+_BELOW_MINUS_ONE_DBM = -15.0
 # A value this close to a very weak marker is a blurred marker, unless true readings come as close.
 _STRAY_DB, _GAP_DB = 5.0, 20.0
 _FLOOR_DOUBT, _FLOOR_WARNING = 0.25, 0.05
@@ -23,7 +29,7 @@ _DEAF_DBM = -100.0
 
 
 class Markers:
-    """Replaces markers by NaN, in place, and remembers in `found` which ones occurred."""
+    """Replaces markers by NaN, in place. Values are compared in the file's own unit."""
 
     def __init__(self, readings: Readings, findings: Findings) -> None:
         self._readings, self._findings = readings, findings
@@ -31,7 +37,8 @@ class Markers:
         self._nan_given = False
         empty = np.isnan(readings.numbers)
         self._first_empty = divmod(int(empty.argmax()), empty.shape[1]) if empty.any() else None
-        self.found: list[str] = ["blank or NaN"] if self._first_empty else []
+        readings.markers += ["blank or NaN"] if self._first_empty else []
+        self._remove = readings.silence
 
     @property
     def _numbers(self) -> Floats:
@@ -62,13 +69,25 @@ class Markers:
             self._remove(math.inf)
         if not scale.in_db:
             return
-        sample = scale.level_db(some_rows(self._numbers))
+        low, high = np.fmin.reduce(self._numbers, None), np.fmax.reduce(self._numbers, None)
+        for value in (*_INTEGER_ENDS, *(_NO_CODE if scale.codes else ())):
+            lowest, highest = scale.codes or (0, 0)
+            if low <= value <= high and not lowest <= value <= highest:
+                self._remove(value)
+        if scale.codes:
+            if scale.name == "percent":
+                self._remove(0.0)
+            return
+        scale = scale._replace(offset_db=0)
+        sample = scale.level_db(self._readings.some_rows())
         weak, strong = sample < -10, (sample > 0) & ~np.isin(sample, _TOO_STRONG)
         if weak.sum() > strong.sum() / 4 and len(np.unique(sample[weak])) > strong.any():
             for level in _TOO_STRONG:
                 self._remove(scale.sign * level)
             if scale.sign < 0:
                 self._remove(-200.0)
+            if scale.is_power and high >= -1 and not self._findings.as_is:
+                self._remove_minus_one()
         if negate:
             np.copysign(self._numbers, -scale.sign, out=self._numbers)
             for value in self._given:
@@ -84,9 +103,14 @@ class Markers:
             place, cell = self._readings.first_cell(infinite)
             self._findings.doubt(f"{place} holds {cell}, an infinite signal", "--not-heard", "inf")
             self._remove(math.inf)
-        if scale.in_db:
+        if scale.codes:
+            self._question_codes(scale, *scale.codes)
+        elif scale.in_db and scale.quantity != "gain-over-noise":
+            scale = scale._replace(offset_db=0)
             self._question_strong(scale)
             self._question_floor(scale)
+        elif scale.in_db:
+            return
         elif scale is not AMPLITUDE:
             self._question_linear(scale)
 
@@ -96,7 +120,7 @@ class Markers:
         is_last = self._readings.columns[-1] + 1 == table.width
         if not (table.unfinished and is_last and numbers.size > 8):
             return
-        levels = scale.level_db(numbers[-200:].ravel()[-10_000:])
+        levels = scale.strength_db(numbers[-200:].ravel()[-10_000:])
         last = len(numbers) - 1, numbers.shape[1] - 1
         if levels[-1] > np.nanmax([-30, *(levels[:-1] + 15)]):
             self._findings.oddity(
@@ -108,12 +132,18 @@ class Markers:
                 "the file ends without a line end in its only empty cell; is it cut off?"
             )
 
-    def _remove(self, value: float) -> bool:
-        mask = self._numbers == value
-        if present := bool(mask.any()):
-            self._numbers[mask] = np.nan
-            self.found.append(f"{value:g}")
-        return present
+    def _remove_minus_one(self) -> None:
+        near = (self._numbers > _BELOW_MINUS_ONE_DBM) & (self._numbers < 0)
+        if (self._numbers[near] == -1).all():
+            self._remove(-1.0)
+
+    def _question_codes(self, scale: Scale, lowest: int, highest: int) -> None:
+        if (odd := (self._numbers < lowest) | (self._numbers > highest)).any():
+            place, cell = self._readings.first_cell(odd)
+            self._findings.doubt(
+                f"{place} holds {cell}, but {scale.description} can only be {lowest} to {highest}; "
+                "check --values, or give a marker with --not-heard"
+            )
 
     def _remove_strays(self, scale: Scale, level: float) -> None:
         def between(low: float, high: float) -> Bools:
@@ -124,10 +154,12 @@ class Markers:
         number = np.count_nonzero(strays)
         if number and np.count_nonzero(between(level - _STRAY_DB, level + _GAP_DB)) == number:
             self._numbers[strays] = np.nan
-            self.found.append(f"{count(int(number), 'stray')} near {scale.sign * level:g}")
+            self._readings.markers.append(
+                f"{count(int(number), 'stray')} near {scale.sign * level:g}"
+            )
 
     def _question_linear(self, scale: Scale) -> None:
-        odd = self._numbers < 0 if scale is GAIN else self._numbers <= 0
+        odd = self._numbers <= 0 if scale is LOSS else self._numbers < 0
         if not odd.any():
             return
         place, cell = self._readings.first_cell(odd)
@@ -148,7 +180,7 @@ class Markers:
         others = np.where(strong[:: len(strong) // 5000 + 1], np.nan, 1)
         others = scale.level_db(others * self._numbers[:: len(strong) // 5000 + 1])
         others = others[~np.isnan(others)]
-        if scale is not RSSI and not (others.size and np.median(others) < -30):
+        if not scale.is_power and not (others.size and np.median(others) < -30):
             return
         distinct, counts = np.unique(levels[:100_000], return_counts=True)
         level = distinct[counts.argmax()]
@@ -165,7 +197,7 @@ class Markers:
                     self._remove(value)
                     self._question_strong(scale)
                 return
-        if levels.max() > 20 or (scale is RSSI and not others.size and levels.max() > 0):
+        if levels.max() > 20 or (scale.is_power and not others.size and levels.max() > 0):
             self._question_sign(scale, strong)
 
     def _question_sign(self, scale: Scale, strong: Bools) -> None:
@@ -176,14 +208,14 @@ class Markers:
             f"{count(number, 'reading')} cannot be {scale.description}, such as {cell} at {place}; "
             f"the minus sign seems to be {'missing' if scale.sign > 0 else 'one too many'}"
         )
-        if scale is RSSI and number > strong.size / 2:
-            reason += " (if they are path losses, use --values loss-db instead)"
+        if scale.is_power and number > strong.size / 2:
+            reason += " (for path losses use --values loss-db instead, and for percentages percent)"
         if self._findings.oddity(reason, "--negate"):
             self.apply_certain(scale, negate=True)
 
     def _question_floor(self, scale: Scale) -> None:
         """One weak value that is far more common than any other."""
-        sample = some_rows(self._numbers)
+        sample = self._readings.some_rows()
         levels, counts = np.unique(scale.level_db(sample[~np.isnan(sample)]), return_counts=True)
         if len(levels) < 2:
             return
@@ -191,7 +223,7 @@ class Markers:
         share, others = counts[mode] / sample.size, counts.sum() - counts[mode]
         stands_out = len(levels) > 3 and counts[mode] >= max(4, 2.5 * np.delete(counts, mode).max())
         # In a small table the counts prove little, but a level below what radios hear adds to them.
-        is_deaf = scale is RSSI and mode == 0 and levels[0] <= _DEAF_DBM and counts[0] > 1
+        is_deaf = scale == RSSI and mode == 0 and levels[0] <= _DEAF_DBM and counts[0] > 1
         is_weak = counts[:mode].sum() <= others / 10 or (
             share >= _FLOOR_DOUBT and levels[mode] == -100
         )

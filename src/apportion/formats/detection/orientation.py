@@ -4,26 +4,26 @@ import re
 from collections.abc import Iterator
 
 from apportion.formats import vocabulary
+from apportion.formats.detection.columns import Columns, is_time
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
-from apportion.formats.survey.columns import Columns, flagged_keys, is_time
+from apportion.formats.survey.layout import Layout
+from apportion.formats.survey.names import OTHER, plural
 from apportion.formats.tables.table import Table
 
-OTHER = {"devices": "aps", "aps": "devices"}
 _EITHER_SIDE = re.compile(r"sensor|node|station|receiver|rx", re.IGNORECASE)
 _SURE_WORDS = ("device", "ue", "user", "client", "ap", "accesspoint", "gateway", "bssid")
 
 
 def name_columns(table: Table, columns: Columns, options: Options) -> list[int]:
     """The columns that name the rows: those of a flag, or the likeliest label."""
-    device, ap = flagged_keys(table, options)
-    if device or ap:
-        return device or ap
+    if flagged := columns.layout.device or columns.layout.ap:
+        return flagged
     own = vocabulary.AP_WORDS if options.rows == "aps" else vocabulary.DEVICE_WORDS
     ranking = [*own[:-3], *vocabulary.NAME_WORDS[:-2], *own[-3:], *vocabulary.AP_WORDS]
 
     def merit(column: int) -> tuple[bool, int, bool, int]:
-        word = vocabulary.keyword(table.header[column]) if table.header else ""
+        word = vocabulary.keyword(table.name_of(column))
         cells = table.sample_cells(column)
         distinct = len(set(filter(None, cells)))
         rank = -ranking.index(word) if word in ranking else -len(ranking)
@@ -70,28 +70,35 @@ def choose_rows(
     return given or named
 
 
-def rows_by_shape(table: Table, shape: tuple[int, int], is_survey: bool, findings: Findings) -> str:
+def rows_by_shape(table: Table, layout: Layout, shape: tuple[int, int], findings: Findings) -> str:
     """Devices are on the longer side, but only a custom or a lopsided shape makes that certain."""
     rows, columns = shape
-    guess = "devices" if rows >= columns or (is_survey and 3 * rows > columns) else "aps"
+    is_survey = layout.scale.is_power
+    guess = "devices" if rows >= columns else "aps"
     customary = 2 * rows >= 3 * columns if is_survey else rows >= 2 * columns and not table.is_array
     lopsided = max(shape) >= max(100, 20 * min(shape))
+    answer = "devices" if is_survey and _is_walked(table, layout) else None
     if _is_called_gain(table) and not is_survey:
         if rows < columns:
             return "aps"
-        guess = "aps" if rows == columns else guess
-    if not (customary or lopsided or shape == (1, 1)):
-        findings.doubt(
-            f"nothing says whether its {rows:,} rows are devices and its {columns:,} columns APs "
-            "(devices), or the other way round (aps)",
-            *("--rows", guess),
-        )
-    return guess
+        answer = "aps" if rows == columns else None
+    if (customary or lopsided or shape == (1, 1)) and answer in (None, guess):
+        return guess
+    if not is_survey and max(shape) >= 3 * min(shape):  # A survey may well hear more APs.
+        answer = guess
+    reason = (
+        f"nothing says for certain whether its {rows:,} rows are devices and its {columns:,} "
+        "columns APs (--rows devices), or the other way round (--rows aps)"
+    )
+    findings.doubt(reason, *(("--rows", answer) if answer else ()))
+    return answer or guess
 
 
-def plural(rows: str) -> str:
-    """A choice of `--rows` as a word."""
-    return "APs" if rows == "aps" else rows
+def _is_walked(table: Table, layout: Layout) -> bool:
+    """In a survey, rows with coordinates are places, and columns named by MAC address are APs."""
+    names = [table.name_of(column) for column in layout.readings[:50]]
+    has_places = any(name.field in vocabulary.PLACE_FIELDS for name in layout.fields.values())
+    return has_places or all(map(vocabulary.is_mac, names))
 
 
 def _is_called_gain(table: Table) -> bool:
@@ -103,7 +110,7 @@ def _against_corner(table: Table, columns: Columns, keys: list[int], rows: str) 
     """A name that shows the corner cell to be about the header, and not about its own column."""
     if not (table.header and keys):
         return None
-    across = [table.header[column] for column in columns.readings[:200]]
+    across = [table.header[column] for column in columns.layout.readings[:200]]
     against = None
     for names, expected in ((across, OTHER[rows]), (table.sample_cells(keys[0]), rows)):
         kind = vocabulary.kind_of_names(names)
@@ -121,14 +128,18 @@ def _evidence(table: Table, columns: Columns, keys: list[int]) -> Iterator[str |
     if word in _SURE_WORDS:
         yield vocabulary.owner_of(word)
     if table.header:
-        names = [table.header[column] for column in columns.readings[:200]]
+        names = [table.header[column] for column in columns.layout.readings[:200]]
         across = vocabulary.kind_of_names(names)
         # A few sensors or receivers over many rows may be the fixed ones.
-        may_be_fixed = _EITHER_SIDE.match(names[0]) and table.num_rows > len(columns.readings)
+        may_be_fixed = (
+            across
+            and _EITHER_SIDE.match(names[0])
+            and table.num_rows > len(columns.layout.readings)
+        )
         yield None if may_be_fixed else across and OTHER[across]
     if keys:
         yield vocabulary.kind_of_names(table.sample_cells(keys[0]))
-    yield from (field.owner for field in columns.fields.values())
+    yield from (field.owner for field in columns.layout.fields.values())
     yield vocabulary.owner_of(word)
     if any(is_time(table, column) for column in columns.labels[:50]):
         yield "devices"
