@@ -96,7 +96,20 @@ def follow_advice(path, *flags):
     """The flags that a refusal prints, and the network that they then give."""
     refusal = run_cli("solve", path, *flags)
     assert refusal.code == 2, refusal.err
+    assert "add: " in refusal.err, refusal.err
     advice = refusal.err.partition("add: ")[2].splitlines()[0]
+    return advice, read_with_flags(path, *flags, *shlex.split(advice))
+
+
+def question(path, *flags):
+    """The message of a refusal that promises no flags."""
+    refusal = run_cli("inspect", path, *flags)
+    assert refusal.code == 2, refusal.out
+    assert "add: " not in refusal.err
+    return refusal.err
+
+
+def read_with_flags(path, *flags):
     networks = []
 
     def command(source: NetworkSource):
@@ -104,5 +117,5 @@ def follow_advice(path, *flags):
 
     app = typer.Typer()
     app.command()(with_groups(command))
-    app([str(path), *flags, *shlex.split(advice)], standalone_mode=False)
-    return advice, networks[0]
+    app([str(path), *flags], standalone_mode=False)
+    return networks[0]

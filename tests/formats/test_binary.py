@@ -110,7 +110,7 @@ def test_arrays_come_out_as_their_author_saw_them(tmp_path, name, rows):
     WRITERS[name](tmp_path / name, G=turn(GAIN), H=turn(CHANNEL))
     assert_sample(read_network(tmp_path / name, table="G", values="gain", rows=rows))
     assert_sample(read_network(tmp_path / name, table="H", rows=rows))
-    with pytest.raises(InputError, match=r"(?s)G \(\d+ x \d+\), H .*--table G --values gain"):
+    with pytest.raises(InputError, match=r"(?s)G \(\d+ x \d+\), H .*--table G"):
         read_network(tmp_path / name)
     with pytest.raises(InputError, match="--values amplitude"):
         read_network(tmp_path / name, table="H", values="gain", rows=rows)
@@ -220,3 +220,27 @@ def test_a_sheet_of_demands_that_is_not_used_is_mentioned(tmp_path):
     )
     assert "sheet 'needs' counts only if --device-table" in account(path)
     assert read(path, device_table=f"{path}:needs").demand[0] == 2
+
+
+def test_packed_numbers_are_unpacked(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["rssi"] = np.nan_to_num((RSSI + 30) * 2, nan=-9000).astype(np.int16)
+        file["rssi"].attrs.update(scale_factor=0.5, add_offset=-30.0, _FillValue=-9000)
+    assert_sample(read(tmp_path / "a.h5", rows="devices"))
+
+
+def test_a_file_that_is_open_for_writing_is_not_called_damaged(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["gain"] = GAIN
+        file.flush()
+        assert_sample(read_network(tmp_path / "a.h5"))
+
+
+def test_an_item_of_a_cell_array_in_matlab_73(tmp_path):
+    matlab_73(tmp_path / "a.mat", **{"#refs#__a": GAIN, "#refs#__b": GAIN / 10})
+    with h5py.File(tmp_path / "a.mat", "r+") as file:
+        references = [[file[f"#refs#/{name}"].ref] for name in "ab"]
+        file.create_dataset("gain", data=references, dtype=h5py.ref_dtype)
+        file["gain"].attrs["MATLAB_class"] = np.bytes_("cell")
+    second = read_network(tmp_path / "a.mat", table="gain{2}", values="gain", rows="aps")
+    np.testing.assert_allclose(second.gain, GAIN / 10)

@@ -13,6 +13,7 @@ from tests.formats.samples import (
     cells,
     follow_advice,
     long,
+    question,
     read,
     save,
     text,
@@ -77,7 +78,7 @@ def test_an_uplink_log_has_its_aps_as_receivers(tmp_path, aps):
         ["channel", 1, 6, 11, 1],
         ["floor", 1, 2, 2, 3],
         ["Noise (dBm)", -95, -94, -96, -92],
-        ["longitude", -111.81, -111.82, -111.83, -111.8],
+        ["longitude", -111.8112, -111.8217, -111.8309, -111.8004],
         ["max_power_dbm", 20, 17, 23, 23],
         ["min", *np.nanmin(RSSI, axis=0)],
         ["Max", *np.nanmax(RSSI, axis=0)],
@@ -97,13 +98,15 @@ def test_devices_may_have_names_that_are_labels_too(tmp_path):
     assert_sample(read(save(tmp_path, wide(down=names))))
 
 
-@pytest.mark.parametrize(
-    "name", ["best_rssi", "Strongest", "RSSI max (dBm)", "serving signal", "gw1_noise"]
-)
+@pytest.mark.parametrize("name", ["best_rssi", "Strongest", "RSSI max (dBm)", "serving signal"])
 def test_a_summary_of_the_readings_is_no_ap(tmp_path, name):
     path = save(tmp_path, with_column(wide(), 5, name, np.nanmax(RSSI, axis=1)))
     assert_sample(read(path))
     assert f"skipped column {name!r}" in account(path)
+
+
+def test_a_column_of_noise_is_no_ap(tmp_path):
+    assert_sample(read(save(tmp_path, with_column(wide(), 5, "gw1_noise", [-95, -96, -94] * 4))))
 
 
 def test_a_summary_can_be_the_reading_of_a_long_table(tmp_path):
@@ -147,8 +150,9 @@ def test_a_floor_in_a_small_table_gets_a_warning(tmp_path):
 
 def test_a_longitude_is_found_in_three_rows(tmp_path):
     rows = with_column(cells(RSSI[:3]), 4, None, [-111.8012, -111.8015, -111.8019])
-    advice, network = follow_advice(save(tmp_path, rows), *AS_RSSI, "--rows", "devices")
-    assert advice == "--ignore 5"
+    path = save(tmp_path, rows)
+    assert "--ignore 5" in question(path, *AS_RSSI, "--rows", "devices")
+    network = read(path, rows="devices", ignore=5)
     np.testing.assert_allclose(network.gain, GAIN[:, :3])
 
 

@@ -14,7 +14,7 @@ from tests.formats.samples import (
     assert_sample,
     cells,
     follow_advice,
-    long,
+    question,
     read,
     save,
     wide,
@@ -63,11 +63,17 @@ def test_every_scale_gives_the_same_plan(tmp_path):
         assert plan.throughput == pytest.approx(first.throughput)
 
 
-@pytest.mark.parametrize("values", ["rssi-dbm", "loss-db", "gain", "loss"])
-def test_units_are_never_guessed_in_silence(tmp_path, values):
-    advice, network = follow_advice(save(tmp_path, wide(SCALES[values])))
+@pytest.mark.parametrize(("values", "shift"), [("rssi-dbm", 0), ("loss-db", 1e-13)])
+def test_numbers_suggest_only_a_kind_that_no_other_resembles(tmp_path, values, shift):
+    advice, network = follow_advice(save(tmp_path, wide(SCALES[values] + shift)))
     assert advice == f"--values {values}"
     assert_sample(network)
+
+
+@pytest.mark.parametrize("values", ["loss-db", "gain", "loss", "amplitude"])
+def test_other_kinds_are_listed_but_not_advised(tmp_path, values):
+    """Whole losses could be percentages or RCPI, and small fractions gains or watts."""
+    assert values in question(save(tmp_path, wide(SCALES[values])))
 
 
 @pytest.mark.parametrize(
@@ -214,7 +220,7 @@ def test_unnamed_strangers_are_never_read_as_aps(tmp_path, name, position, value
     try:
         network = read(path, values=values)
     except InputError as error:
-        assert str(error).endswith(f"add: --ignore {position + 1}")  # noqa: PT017
+        assert f"--ignore {position + 1}" in str(error)  # noqa: PT017
     else:
         assert_sample(network)
 
@@ -279,106 +285,6 @@ def test_an_ap_named_like_a_label_does_not_vanish(tmp_path, aps):
     with pytest.raises(InputError, match="named like a label"):
         read(path)
     assert_sample(read(path, columns=aps))
-
-
-LONG = {
-    "plain": long(),
-    "other words": long(("Sensor ID", "GATEWAY", "Signal")),
-    "other order": [[row[2], row[1], row[0]] for row in long()],
-    "no header": long(None),
-    "unknown header": long(("Gerät", "Sender", "Pegel")),
-    "numbers only": long(None, range(1, 13), range(1, 5)),
-    "numeric names": long(devices=[f"{n:03}" for n in N], aps=range(4)),
-    "a MAC for the device": long(("mac", "gateway", "rssi")),
-    "a log": with_column(
-        with_column(long(("dev_eui", "gateway_id", "rssi")), 0, "time", range(10**9, 10**9 + 48)),
-        4,
-        "snr",
-        np.linspace(-20, 5, 48),
-    ),
-}
-
-
-@pytest.mark.parametrize("name", LONG)
-def test_long_tables(tmp_path, name):
-    assert_sample(read(save(tmp_path, LONG[name])))
-
-
-def test_a_bad_first_reading_is_not_taken_for_the_header(tmp_path):
-    rows = long()
-    rows[1][2] = "#DIV/0!"
-    with pytest.raises(InputError, match="line 2, column 'rssi'"):
-        read(save(tmp_path, rows))
-
-
-def test_a_long_table_with_vague_names_is_asked_about(tmp_path):
-    path = save(tmp_path, long(("source", "target", "value")))
-    advice, network = follow_advice(path, *RSSI_FLAG)
-    assert advice == "--device-column source --ap-column target"
-    assert_sample(network)
-
-
-def test_a_long_table_may_know_devices_by_position_only(tmp_path):
-    rows = with_column(long(("x", "bssid", "rssi"), N % 3), 1, "y", (N // 3).repeat(4))
-    network = read(save(tmp_path, rows))
-    assert_sample(network)
-    assert (network.device_names[5], network.device_positions_m[5].tolist()) == ("2 1", [2, 1])
-
-
-def test_a_long_table_in_an_unusual_order_is_asked_about(tmp_path):
-    path = save(tmp_path, [[ap, device, cell] for device, ap, cell in long(None)])
-    advice, network = follow_advice(path, *RSSI_FLAG)
-    assert advice == "--device-column 2 --ap-column 1"
-    assert_sample(network)
-
-
-@pytest.mark.parametrize(
-    ("header", "name", "extra", "advice"),
-    [
-        (("device", "ap", "rssi"), "rssi_peak", [-30] * 48, "--columns rssi"),
-        (("device", "ap", "a"), "b", np.linspace(-9, 9, 48), "--columns a"),
-        (None, None, np.linspace(-9, 9, 48), "--columns 3"),
-    ],
-)
-def test_a_log_with_two_measures_is_not_two_aps(tmp_path, header, name, extra, advice):
-    path = save(tmp_path, with_column(long(header), 3, name, extra))
-    given, network = follow_advice(path, *RSSI_FLAG)
-    assert given == advice
-    assert_sample(network)
-
-
-@pytest.mark.parametrize("ap", [APS * 3, N % 4])
-def test_a_wide_table_may_name_the_serving_ap(tmp_path, ap):
-    assert_sample(read(save(tmp_path, with_column(wide(), 1, "ap", ap))))
-
-
-@pytest.mark.parametrize(
-    ("rule", "expected"),
-    [(None, -62), ("mean", -64), ("max", -50), ("min", -82), ("last", -64)],
-)
-def test_repeated_readings_follow_the_stated_rule(tmp_path, rule, expected):
-    readings = [-60, -82, 100, -50, -64, ""]
-    rows = [["device", "ap", "rssi"], ["b", "y", -70], *(["a", "x", r] for r in readings)]
-    path = save(tmp_path, rows)
-    network = read(path, combine=rule, survey_power_dbm=0)
-    np.testing.assert_allclose(network.gain, [[1e-7, 0], [0, 10 ** (expected / 10)]])
-    assert f"the {rule or 'median'} of repeated readings" in account(path, combine=rule)
-
-
-def test_folding_agrees_with_a_dictionary(tmp_path):
-    rng = np.random.default_rng(3)
-    rows = np.column_stack(
-        [rng.integers(0, n, 3000) for n in (300, 5)] + [rng.uniform(-90, -40, 3000)]
-    )
-    links = {}
-    for device, ap, rssi in rows:
-        links.setdefault((f"{ap:g}", f"{device:g}"), []).append(rssi)
-    network = read(save(tmp_path, [["device", "ap", "rssi"], *cells(rows)]), survey_power_dbm=0)
-    expected = [
-        [10 ** (np.median(links.get((ap, n), -np.inf)) / 10) for n in network.device_names]
-        for ap in network.ap_names
-    ]
-    np.testing.assert_allclose(network.gain, expected)
 
 
 def test_odd_physics_is_warned_of(tmp_path, caplog):

@@ -116,7 +116,7 @@ def test_only_the_flags_that_are_given_override(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format": 3, "gain": [[1]]}', "newer.*upgrade"),
+        ('{"format": 99, "gain": [[1]]}', "newer.*upgrade"),
         ('{"format": 1, "gain": [[1e-9, NaN]]}', r"gain\[0, 1\] is nan"),
         ('{"gain": [[1e-9], [1e-9, 0]]}', "equal length"),
         ('{"gain": [[1e-9]], "demands": 1}', "'demands' is not a key"),
@@ -136,8 +136,8 @@ def test_faults_in_a_network_file(tmp_path, content, message):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("plan.json", '"format": 1', '"format": 3', "newer"),
-        ("plan.csv", '""format"": 1', '""format"": 3', "newer"),
+        ("plan.json", '"format": 1', '"format": 99', "newer"),
+        ("plan.csv", '""format"": 1', '""format"": 99', "newer"),
         ("plan.json", '"ap": "west"', '"ap": "roof"', "'roof', which the plan does not list"),
         ("plan.json", '"bound"', '"limit"', "has no bound"),
         ("plan.csv", "fan,east,0.1", "fan,east,much", r"devices\[1\].power_w is 'much'"),

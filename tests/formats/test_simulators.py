@@ -60,6 +60,14 @@ def test_deepmimo_with_one_transmitter_or_several():
             from_deepmimo(mixed)
 
 
+def test_the_scenes_of_deepmimo_are_not_aps():
+    scene = SimpleNamespace(pathloss=np.array([80.0, 90.0]))
+    dynamic = type("DynamicDataset", (SimpleNamespace,), {})
+    assert from_deepmimo(dynamic(datasets=[scene])).gain.shape == (1, 2)
+    with pytest.raises(InputError, match=r"3 scenes.*dataset\[0\]"):
+        from_deepmimo(dynamic(datasets=[scene] * 3, pathloss=[scene.pathloss] * 3))
+
+
 @pytest.mark.filterwarnings("ignore:::CRRM")
 @pytest.mark.parametrize("settings", [{}, {"n_sectors": 3}, {"n_subbands": 2}])
 def test_crrm_agrees_on_every_sinr(settings):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+from apportion.formats.reader import load_network
 from tests.formats.samples import follow_advice
 from tests.support import ROOT
 
@@ -24,3 +25,10 @@ def test_the_advised_flags_give_the_right_network(name):
     _, network = follow_advice(SURVEYS / name, "--max-power-dbm", "20")
     expected = np.where((rssi > -150) & (rssi < 0), 10 ** ((rssi - 20) / 10), 0)
     np.testing.assert_allclose(network.gain, expected, rtol=1e-12)
+
+
+@pytest.mark.skipif(not SURVEYS.is_dir(), reason="the public surveys are not here")
+def test_a_scan_log_with_broken_lines_needs_no_flag():
+    account = load_network(SURVEYS / "campus_floor_scan.csv.gz", {})
+    assert account.network.num_devices == 168
+    assert "broken lines" in " ".join(account.lines())

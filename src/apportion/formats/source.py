@@ -60,6 +60,7 @@ def _read_array(
         table = matrix.ArrayTable(name, array, variables[name].unit, options)
         survey = read_survey(table, options, findings, hint)
         arguments = companions.add_to(survey, findings)
+        table.release()
     if name:
         survey.form = f"variable {quoted(name)}, {survey.form}"
     return arguments, survey

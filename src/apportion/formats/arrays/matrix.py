@@ -50,6 +50,10 @@ class ArrayTable(Table):
         chosen = self._array if len(numeric) == self.width else self._array[:, numeric]
         return Content(chosen.astype(np.float64), labels)
 
+    def release(self) -> None:
+        """Keep only the sample, so that the array's memory is free once it has been read."""
+        self._array = self.sample
+
     def locate(self, row: int) -> tuple[str, Row]:
         return f"row {self._rows[row] + 1}", _texts(self._array[row])
 

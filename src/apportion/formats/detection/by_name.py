@@ -59,8 +59,11 @@ def weigh_columns(
     layout.readings.sort()
 
 
-def rows_to_keep(readings: Readings, scale: Scale, findings: Findings) -> list[int]:
-    """The rows that were set aside for their names, but hold a device or an AP after all."""
+def rows_to_keep(readings: Readings, scale: Scale, findings: Findings, vouched: bool) -> list[int]:
+    """The rows that were set aside for their names, but hold a device or an AP after all.
+
+    If the user has `vouched` for the rows, that is each one that could hold readings.
+    """
     kept = []
     table, others = readings.table, readings.numbers[:, :_MOST_ROWS].T
     first = readings.columns[:_MOST_ROWS]
@@ -69,6 +72,9 @@ def rows_to_keep(readings: Readings, scale: Scale, findings: Findings) -> list[i
         vocabulary.coordinate_of(r.name): x for r, x in zip(readings.aside, parsed, strict=True)
     }
     for row, values in zip(readings.aside, parsed, strict=True):
+        if vouched and could_be_readings(values[is_number(values)], scale):
+            kept.append(row.number)
+            continue
         if _is_place(row.name, axes, others, scale, findings.as_is):
             continue
         name = row.name if row.kind != COMMENT else ""

@@ -31,9 +31,8 @@ def long_layout(table: Table, columns: Columns, findings: Findings) -> LongLayou
     declared = bool(device and ap)
     if len(layout.readings) > _MOST_COLUMNS and not declared:
         return None
-    others = [
-        c for c in (*columns.labels[:_MOST_COLUMNS], *layout.readings) if c not in device + ap
-    ]
+    taken = {*device, *ap, *columns.vouched}
+    others = [c for c in (*columns.labels[:_MOST_COLUMNS], *layout.readings) if c not in taken]
     device = device or named(table, others, vocabulary.DEVICE_WORDS)
     ap = ap or named(table, others, vocabulary.AP_WORDS)
     numeric = [column for column in layout.readings if column not in device + ap]

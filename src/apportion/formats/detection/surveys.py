@@ -49,6 +49,7 @@ class _Steps:
         self.layout = self.columns.layout
         # Names are weighed before the kind is known. Unless a flag gives it, that is in dBm.
         self.assumed = stated_scale(options) or RSSI
+        self.all_rows = options.as_is and bool(options.device_column or options.ap_column)
 
     def long(self, log: logs.Log) -> Survey:
         """A row for each reading."""
@@ -124,7 +125,7 @@ class _Steps:
         table, layout = self.table, self.layout
         textual = list(dict.fromkeys((*layout.textual(), *textual)))
         self.readings = Readings(table, layout.readings, textual)
-        if kept := by_name.rows_to_keep(self.readings, self.assumed, self.findings):
+        if kept := by_name.rows_to_keep(self.readings, self.assumed, self.findings, self.all_rows):
             table.keep(kept)
             self.readings = Readings(table, layout.readings, textual)
         table.report()
