@@ -12,7 +12,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from apportion import Network, Plan
 from apportion.airtime.baselines.association import cheapest_first, strongest_aps
 from apportion.airtime.equations import rates
-from apportion.airtime.equations.settings import power_factors
+from apportion.airtime.equations.levels import power_factors
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints
 from apportion.model.allocation import Turns

@@ -48,5 +48,7 @@ def make_plan(
         history=outcome.history,
         details=dict(outcome.details),
         headroom=model.headroom(network, allocation, served),
+        current_served=outcome.current_served,
+        **({} if (today := model.today(network)) is None else today._asdict()),
         **(allocation.turns._asdict() if allocation.turns else {}),
     )

@@ -3,13 +3,21 @@
 What needs Numba is imported on use, so that input errors never wait for it.
 """
 
+from collections.abc import Iterator
+
+import numpy as np
+
+from apportion.airtime.analysis import misses, reasons
 from apportion.airtime.baselines import methods as baselines
 from apportion.airtime.equations import ap_gain, limits, rates, rules
-from apportion.airtime.equations.settings import radio_of
-from apportion.base.arrays import Bools, Floats
-from apportion.base.clock import paused
+from apportion.airtime.equations.levels import radio_of
+from apportion.airtime.equations.today import has_today, held_at, today
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.clock import Clock, paused
 from apportion.model import defaults
+from apportion.model.air_use import AirUse, Today
 from apportion.model.allocation import Allocation
+from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
 from apportion.model.plan import Plan, allocation_of
@@ -34,8 +42,7 @@ class Airtime(RadioModel):
         return limits.pooled_limit(network)
 
     def ap_load(self, network: Network, plan: Plan) -> Floats:
-        busy = rates.needed_busy(network, allocation_of(plan), plan.served)
-        return busy / radio_of(network).max_airtime
+        return self.air_use(network, plan).busy / radio_of(network).max_airtime
 
     def headroom(self, network: Network, allocation: Allocation, served: Bools) -> float:
         return rates.headroom(network, allocation, served)
@@ -44,6 +51,19 @@ class Airtime(RadioModel):
         if not ap_gain.is_estimated(network):
             return []
         return ["the gains between APs are estimated from the survey (no ap_gain)"]
+
+    def today(self, network: Network) -> Today | None:
+        return today(network).listed() if has_today(network) else None
+
+    def as_it_stands(self, network: Network) -> Network | None:
+        now = today(network)
+        return held_at(network, now) if has_today(network) and now.is_known.all() else None
+
+    def air_use(self, network: Network, plan: Plan) -> AirUse:
+        return rates.needed_use(network, allocation_of(plan), plan.served)
+
+    def ap_gain(self, network: Network) -> Floats:
+        return ap_gain.gain_between_aps(network)
 
     def solve(self, network: Network, request: Request, given: Allocation | None = None) -> Outcome:
         if request.method in defaults.BASELINE_METHODS:
@@ -56,3 +76,20 @@ class Airtime(RadioModel):
         with paused():
             from apportion.airtime.engine import feasibility
         return feasibility.serve_everyone(network, request)
+
+    def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
+        return rules.salvage(network, allocation)
+
+    def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
+        return reasons.explain(network, plan, devices)
+
+    def count_misses(
+        self,
+        network: Network,
+        plan: Plan,
+        shadowing_db: float,
+        draws: int,
+        rng: np.random.Generator,
+        clock: Clock,
+    ) -> Floats:
+        return misses.count_misses(network, plan, shadowing_db, draws, rng, clock)

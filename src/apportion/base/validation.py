@@ -15,6 +15,7 @@ from apportion.base.errors import InputError
 # Wider than anything physical, and narrow enough that no product of inputs overflows.
 LARGEST = 1e40
 SMALLEST = 1e-40
+LINEAR = " (a linear power gain, not dB; 0 means no link)"  # A hint for gains.
 
 
 def as_numbers(name: str, value: ArrayLike) -> NDArray[Any]:
@@ -149,3 +150,13 @@ def refuse_repeats(name: str, values: Sequence[float]) -> None:
 def bandwidth(value: object) -> float:
     """A `bandwidth_hz` that is safe to divide by."""
     return number("bandwidth_hz", value, low=1e-9, high=1e18)
+
+
+def positions(name: str, value: ArrayLike | None, size: int) -> Floats | None:
+    """Places in two or three dimensions, if any are given."""
+    if value is None:
+        return None
+    array = as_numbers(name, value)
+    if array.shape not in ((size, 2), (size, 3)):
+        raise InputError(f"{name} has shape {array.shape}; give ({size}, 2) or ({size}, 3)")
+    return floats(name, array, array.shape, low=-LARGEST)

@@ -64,12 +64,9 @@ class PlanSource:
         if out and self.plan and out.exists() and self.plan.exists() and out.samefile(self.plan):
             raise InputError(f"--out would write over the plan {self.plan}; choose another name")
 
-    def load(
-        self, tool: str, check: "Callable[[Network], object] | None" = None
-    ) -> "tuple[Network, Plan]":
+    def load(self, check: "Callable[[Network], object] | None" = None) -> "tuple[Network, Plan]":
         """The network and its plan. `check` may refuse the network before a long solve."""
         from apportion.formats.plans import in_order_of
-        from apportion.model.radio_model import refuse_radio
 
         keywords = self.search.keywords()
         unused = [
@@ -82,7 +79,6 @@ class PlanSource:
             )
         saved = None if self.plan is None else apportion.read_plan(self.plan)
         network = self.network.read()
-        refuse_radio(network, tool)
         if check is not None:
             check(network)
         if saved is not None:

@@ -20,7 +20,7 @@ def explain(
 ) -> None:
     """Say why each unserved device is left out, and what would let it in."""
     source.refuse_early(out, deciding.TABLES)
-    network, plan = source.load("explain")
+    network, plan = source.load()
     with working("Explaining") as progress:
         found = apportion.explain(network, plan, devices=device or None, progress=progress)
     for name in sorted(set(device or ()) - {why.name for why in found}):

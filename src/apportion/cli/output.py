@@ -65,13 +65,13 @@ class PlanOutput:
             note(f"Saved the plan to {self.out}.")
 
 
-def keep_inputs(out: Path, source: NetworkSource) -> None:
+def keep_inputs(out: Path, source: NetworkSource, flag: str = "--out") -> None:
     """Refuse to write over any of the files that make up the network."""
     reading = source.reading
-    tables = reading.device_table, reading.ap_table, reading.allowed
+    tables = reading.device_table, reading.ap_table, reading.allowed, source.site.ap_gain
     for read in (source.file, source.airtime.radio, *tables):
         if read is not None and out.exists() and Path(read).exists() and out.samefile(read):
-            raise InputError(f"--out would write over the input {read}; choose another name")
+            raise InputError(f"{flag} would write over the input {read}; choose another name")
 
 
 def print_json(document: Mapping[str, Any]) -> None:

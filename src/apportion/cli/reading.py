@@ -26,6 +26,7 @@ def _flags(panel: str) -> Any:
 
 _radio, _reading = _flags("Radio"), _flags("Reading")
 _layout, _devices = _flags("Reading awkward files"), _flags("Devices and APs")
+_site = _flags("Your network today")
 _Text = str | None
 _Texts = list[str] | None
 _Number = float | None
@@ -101,6 +102,32 @@ class AirtimeFlags:
     width_mhz: Annotated[int | None, _radio("MHZ", "For Wi-Fi: 20 (the default), 40 or 80.")] = None
     streams: Annotated[int | None, _radio("N", "For Wi-Fi: spatial streams. Default: 1.")] = None
     dfs: Annotated[bool | None, _radio(None, "For wifi-5: use radar channels too.", "--dfs")] = None
+    max_airtime: Annotated[
+        _Number,
+        _radio("SHARE", "The most of the time that an AP may be busy. Less keeps a reserve."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class SiteFlags:
+    """The flags about a network that exists. Each field is a keyword of `read_network`."""
+
+    own: Annotated[
+        _Texts, _site("PATTERN", "The SSIDs or APs to plan; the rest are neighbours. Repeats.")
+    ] = None
+    max_changes: Annotated[int | None, _site("N", "Change the settings of at most N APs.")] = None
+    neighbour_airtime: Annotated[
+        _Number,
+        _site(
+            "SHARE",
+            f"What each neighbour takes where it is heard. "
+            f"Default: {defaults.NEIGHBOUR_AIRTIME:g}.",
+        ),
+    ] = None
+    ap_gain: Annotated[_Text, _site("FILE", "A table of gains between the APs.")] = None
+    ap_scan: Annotated[
+        _Texts, _site("[AP=]FILE", "An AP's iw or iwinfo scan, or a folder of them. Repeats.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -139,9 +166,9 @@ class Reading:
     device_table: Annotated[
         _Text, _devices("FILE", "A table of demands, weights, positions... by device name.")
     ] = None
-    ap_table: Annotated[_Text, _devices("FILE", "A table of budgets and positions by AP name.")] = (
-        None
-    )
+    ap_table: Annotated[
+        _Text, _devices("FILE", "A table of channels, powers, budgets... by AP name.")
+    ] = None
     field: Annotated[
         _Texts, _devices("FIELD=COLUMN", "Take a field such as demand from this column. Repeats.")
     ] = None
@@ -207,6 +234,7 @@ class NetworkSource:
     airtime: AirtimeFlags
     radio: RadioFlags
     reading: Reading
+    site: SiteFlags
 
     def read(self) -> "Network":
         """Read the network, and say on standard error how it was read."""
@@ -217,7 +245,9 @@ class NetworkSource:
         from apportion.formats.reader import load_network
 
         with working("Reading"):
-            flags = asdict(self.airtime) | asdict(self.radio) | asdict(self.reading)
+            flags = (
+                asdict(self.airtime) | asdict(self.radio) | asdict(self.reading) | asdict(self.site)
+            )
             account = load_network(self.file, flags)
         for line in account.lines():
             note(line)

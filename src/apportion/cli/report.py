@@ -26,7 +26,7 @@ def report(
 ) -> None:
     """Write one HTML page on a plan, with charts and each device's reason. It works offline."""
     source.refuse_early(out, (".html", ".htm"))
-    network, plan = source.load("the report")
+    network, plan = source.load()
 
     from apportion.formats.atomic import atomic_write
     from apportion.views.report import render_report

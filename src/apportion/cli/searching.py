@@ -73,12 +73,10 @@ class Search:
 
 @dataclass(frozen=True)
 class EngineSearch(Search):
-    """`Search`, for a command that takes only the engine's methods and the paper's model."""
+    """`Search`, for a command that takes only the engine's methods."""
 
     method: Annotated[str, _one_of(defaults.ENGINE_METHODS)] = defaults.METHOD
-    objective: Annotated[str, _one_of(defaults.OBJECTIVES)] = defaults.OBJECTIVE
     methods: ClassVar[Sequence[str]] = defaults.ENGINE_METHODS
-    objectives: ClassVar[Sequence[str]] = defaults.OBJECTIVES
 
 
 def _setting(text: str) -> tuple[str, object]:

@@ -12,8 +12,9 @@ from typing import Annotated, Any
 import typer
 
 from apportion.base.errors import InputError, MissingExtra
-from apportion.cli.reading import AirtimeFlags, NetworkSource, RadioFlags, Reading
+from apportion.cli.reading import AirtimeFlags, NetworkSource, RadioFlags, Reading, SiteFlags
 from apportion.cli.searching import EngineSearch
+from apportion.model import defaults
 
 _TOKEN_VARIABLE = "APPORTION_TOKEN"
 _MAX_TOKEN_LENGTH = 4096
@@ -43,18 +44,25 @@ class Listening:
 def serve(
     listening: Listening,
     search: EngineSearch,
+    airtime: AirtimeFlags,
     radio: RadioFlags,
     reading: Reading,
+    site: SiteFlags,
     file: Annotated[
         Path | None,
         typer.Argument(metavar="FILE", help="A network to start a new state file from."),
     ] = None,
+    channel_gain: Annotated[
+        float, _flag("SHARE", "With a radio: change channels only to serve this share more.", min=0)
+    ] = defaults.CHANNEL_GAIN,
 ) -> None:
     """Run the controller: take changes over HTTP, and keep a verified plan up to date."""
     if not all(map(find_spec, ("fastapi", "prometheus_client", "uvicorn"))):
         raise MissingExtra.of("apportion serve", "serve")
-    if file is None and reading != Reading():
+    if file is None and (reading, site) != (Reading(), SiteFlags()):
         raise InputError("flags that say how to read a network need one; give it as FILE")
+    if site.max_changes is not None:
+        raise InputError("--max-changes is for one plan; to hold channels, raise --channel-gain")
     from apportion.controller import server
     from apportion.controller.guard import Access
     from apportion.controller.planner import Planner
@@ -63,10 +71,13 @@ def serve(
 
     access = Access(listening.host, listening.max_body_mb * 10**6, _token(listening.token_file))
     limits = Limits(listening.max_aps, listening.max_devices)
-    planner = Planner(**search.keywords())
+    planner = Planner(**search.keywords(), channel_gain=channel_gain)
     planner.check()
     typical(radio.network_options())
-    seed = None if file is None else NetworkSource(file, AirtimeFlags(), radio, reading).read()
+    flags, seed = asdict(radio) | asdict(airtime), None
+    if file is not None:
+        seed = NetworkSource(file, airtime, radio, reading, site).read()
+        flags = asdict(radio) | {"radio": seed.radio if airtime != AirtimeFlags() else None}
     with _timed_log():
         server.serve(
             listening.state,
@@ -74,7 +85,7 @@ def serve(
             listening.port,
             limits=limits,
             planner=planner,
-            flags=asdict(radio),
+            flags=flags,
             seed=seed,
         )
 

@@ -1,17 +1,21 @@
 """`apportion solve`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import apportion
 from apportion.base.errors import InputError
 from apportion.cli.console import note, working
-from apportion.cli.output import PlanOutput
+from apportion.cli.output import PlanOutput, keep_inputs
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
 from apportion.cli.status import INTERRUPTED
+from apportion.formats.choices import SETTINGS_EXTENSIONS
+
+if TYPE_CHECKING:
+    from apportion.model.plan import Plan
 
 _AGAIN, _RISK = "Planning again", "Planning for a channel that varies"
 
@@ -20,6 +24,14 @@ def solve(
     source: NetworkSource,
     search: Search,
     output: PlanOutput,
+    settings: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv",
+            help="With a radio: save each AP's channel and power, as a table for --ap-table.",
+            rich_help_panel="Output",
+        ),
+    ] = None,
     start: Annotated[
         Path | None,
         typer.Option(
@@ -57,6 +69,8 @@ def solve(
 
     Ctrl-C stops the search, and the best plan so far is shown and saved.
     """
+    from apportion.formats.atomic import check_writable
+    from apportion.formats.site import settings_table
     from apportion.model.plan import Interrupted
 
     if stable and start is None:
@@ -65,9 +79,24 @@ def solve(
         raise InputError("--shadowing-db needs a chance to plan for; add --outage, such as 0.05")
     keywords: dict[str, Any] = search.keywords() | {"stable": stable}
     output.refuse_early(source)
+    if settings is not None:
+        check_writable(settings, SETTINGS_EXTENSIONS)
+        keep_inputs(settings, source, "--settings")
+        if output.out is not None and output.out.resolve() == settings.resolve():
+            raise InputError("--out and --settings name the same file; choose another for one")
     if start is not None:
         keywords["start"] = apportion.read_plan(start)
-    network = source.read()
+    account = source.account()
+    network = account.network
+    if settings is not None:
+        settings_table.check_has_settings(network)
+
+    def deliver(plan: "Plan") -> None:
+        output.deliver(network, plan)
+        if settings is not None:
+            settings_table.write_settings(network, plan, settings, account.survey_power_w)
+            note(f"Saved the settings to {settings}.")
+
     try:
         with working("Solving") as progress:
             if outage is None:
@@ -80,6 +109,6 @@ def solve(
                 )
     except Interrupted as stop:
         note("Interrupted. This is the best plan so far.")
-        output.deliver(network, stop.plan)
+        deliver(stop.plan)
         raise typer.Exit(INTERRUPTED) from None
-    output.deliver(network, plan)
+    deliver(plan)

@@ -29,9 +29,7 @@ def stress(
     from apportion.planning.inputs import checked_shadowing_db
 
     source.refuse_early(out, deciding.TABLES)
-    network, plan = source.load(
-        "stress", lambda network: checked_shadowing_db(network, shadowing_db)
-    )
+    network, plan = source.load(lambda network: checked_shadowing_db(network, shadowing_db))
     with working("Redrawing the channel") as progress:
         found = apportion.stress(
             network,

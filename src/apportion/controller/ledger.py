@@ -5,6 +5,7 @@ import logging
 import sqlite3
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from apportion.base.errors import InputError
@@ -14,7 +15,8 @@ from apportion.controller.roster import Limits, Roster
 from apportion.controller.site import Radio, Site, typical
 from apportion.controller.store import Store
 from apportion.formats.radio import network_keywords
-from apportion.model.network import Network
+from apportion.formats.radio_file import with_radio
+from apportion.model.network import Network, usual_levels
 
 _log = logging.getLogger(__name__)
 
@@ -126,7 +128,7 @@ class Ledger:
         facts, bodies = self.store.facts(), self.store.bodies()
         self.revision: int = facts.get("revision", 0)
         stored = facts.get("radio", {})
-        self.radio: Radio = stored | network_keywords(flags, typical(stored).bandwidth_hz)
+        self.radio: Radio = _with_flags(stored, flags)
         self.site = Site(self.radio)
         everything = Batch(
             aps={name: AccessPoint.model_validate_json(body) for name, body in bodies["aps"]},
@@ -141,3 +143,22 @@ class Ledger:
 
     def _reset_roster(self) -> None:
         self._roster = Roster(self.site.aps.index, self.site.devices.index, self._limits)
+
+
+def _with_flags(stored: Radio, flags: Mapping[str, Any]) -> Radio:
+    """As JSON holds it. Another kind of radio brings its own bandwidth."""
+    old = typical(stored)
+    given = with_radio(flags, old.radio)
+    kept = dict(stored)
+    if "radio" in given and usual_levels(given["radio"]) != usual_levels(old.radio):
+        kept.pop("bandwidth_hz", None)
+    width_hz = typical(kept | {"radio": given.get("radio", old.radio)}).bandwidth_hz
+    if limits := sorted(given.keys() & {"ap_channels", "pinned_power_w"}):
+        raise InputError(
+            f"the radio's file sets {limits[0]}; give those with a network FILE, "
+            "or in each AP's body"
+        )
+    radio = kept | network_keywords(given, width_hz)
+    if "radio" in given:
+        radio["radio"] = json.loads(json.dumps(asdict(given["radio"])))
+    return radio

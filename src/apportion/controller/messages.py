@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from apportion.base.validation import LARGEST
+from apportion.model import defaults
 
 MAX_NAME_LENGTH = 200
 # No radio link amplifies, so more than this is a path loss sent with the wrong sign.
@@ -14,9 +15,11 @@ _MAX_GAIN_DB = 30
 _LINEAR_GAIN = 1e-3
 # Leaves room to rank required devices above the sum of all other weights.
 _MAX_WEIGHT = 1e30
+_MOST_NEIGHBOURS = 1000
 
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 _Links = dict[Name, Annotated[float, Field(le=_MAX_GAIN_DB)]]
+_Channel = Annotated[int, Field(ge=0, le=defaults.MAX_CHANNEL_LABEL)]
 _Position = Annotated[
     list[Annotated[float, Field(ge=-LARGEST, le=LARGEST)]], Field(min_length=2, max_length=3)
 ]
@@ -66,6 +69,13 @@ class _Body(BaseModel):
         return self.model_dump_json(exclude_none=True)
 
 
+class Neighbour(_Body):
+    """Someone else's radio, which an AP hears well enough to wait for it."""
+
+    channels: list[_Channel] = Field(min_length=1, max_length=8, description="Of 20 MHz each.")
+    airtime: float | None = Field(None, ge=0, le=1, description="The share of time that it takes.")
+
+
 class AccessPoint(_Body):
     """An AP. Without a budget it has the server's."""
 
@@ -74,6 +84,24 @@ class AccessPoint(_Body):
     max_power_dbm: float | None = Field(None, ge=-200, le=100, description="Power budget.")
     max_power_w: float | None = Field(None, ge=0, le=1e7, description="The same in watts.")
     position_m: _Position | None = Field(None, description="[x, y] or [x, y, z], for the report.")
+    channel: _Channel | None = Field(None, description="Under a radio: the channel that it is on.")
+    hears_db: _Links | None = Field(
+        None, description="Under a radio: the gain from each other AP that it hears."
+    )
+    neighbours: list[Neighbour] | None = Field(
+        None,
+        max_length=_MOST_NEIGHBOURS,
+        description="Under a radio: other people's radios that it hears.",
+    )
+    allowed_channels: list[_Channel] | None = Field(
+        None,
+        min_length=1,
+        max_length=defaults.MAX_CHANNELS,
+        description="Under a radio: those that it may use.",
+    )
+    pinned_power_w: float | None = Field(
+        None, ge=0, le=1e7, description="Under a radio: a power that it must keep."
+    )
 
     @model_validator(mode="after")
     def _one_budget(self) -> Self:
@@ -136,8 +164,12 @@ class Batch(_Body):
 
     def refuse_linear_gains(self) -> None:
         """Raise `Refusal` for gains such as 1e-8, which as decibels would mean no loss at all."""
-        for name, device in self.devices.items():
-            gains = device.gain_db.values() if device else ()
+        links = [("devices", name, "gain_db", d.gain_db) for name, d in self.devices.items() if d]
+        heard = [
+            ("aps", name, "hears_db", ap.hears_db or {}) for name, ap in self.aps.items() if ap
+        ]
+        for kind, name, field, gain_db in (*links, *heard):
+            gains = gain_db.values()
             if any(gains) and all(0 <= gain < _LINEAR_GAIN for gain in gains):
                 reason = "these look like linear gains; send decibels, as in -80 for 1e-8"
-                raise Refusal(422, reason, ("devices", name, "gain_db"))
+                raise Refusal(422, reason, (kind, name, field))

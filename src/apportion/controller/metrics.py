@@ -35,6 +35,7 @@ _COUNTERS = {
     "failed_solves": "Plans that stand in for a solve that failed or left out a required device.",
     "dropped_devices": "Served devices that the next plan did not serve.",
     "handovers": "Served devices that the next plan moved to another AP.",
+    "channel_changes": "APs that the next plan moved to another channel.",
 }
 _HISTOGRAMS = {
     "replan_seconds": "Time to make, verify and store a plan.",
@@ -80,6 +81,7 @@ class Metrics:
         self._counters["failed_solves"].inc(publication.result.problem is not None)
         self._counters["dropped_devices"].inc(publication.document["dropped"])
         self._counters["handovers"].inc(publication.document["handovers"])
+        self._counters["channel_changes"].inc(publication.document.get("channel_changes", 0))
         self._planned_revision = publication.revision
         self._time_covered_changes()
 

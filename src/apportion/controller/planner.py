@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.errors import RequiredConflict
 from apportion.base.text import listing
+from apportion.controller import channels
 from apportion.judging import make_plan
 from apportion.model import defaults
-from apportion.model.allocation import Allocation
 from apportion.model.matching import match_plan
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
@@ -21,6 +22,9 @@ from apportion.solving import solve
 from apportion.verification import verify
 
 _MOST_BOOST = 20  # A search from a plan then does about as much work as one from nothing.
+# Channels are reviewed when this share of the devices has changed, or an AP has. It takes a whole
+# solve, and fewer moves seldom make other channels better.
+_REVIEW_CHURN = 0.25
 
 
 @dataclass(frozen=True)
@@ -39,30 +43,45 @@ class Result:
 
 @dataclass(frozen=True)
 class Planner:
-    """How to search: keywords of `solve`, and a factor on the effort of a search from a plan."""
+    """How to search: keywords of `solve`, and a factor on the effort of a search from a plan.
+
+    Under a radio, only a re-plan that `reviews` may change channels, for a share of `channel_gain`.
+    """
 
     method: str = defaults.METHOD
-    objective: str = defaults.OBJECTIVE
+    objective: str | None = None
     time_limit: float | None = None
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     warm_boost: float = 1.0
+    channel_gain: float = defaults.CHANNEL_GAIN
+    reviews: bool = False
+
+    def objective_for(self, network: Network) -> str:
+        """The stated objective, or else the default of the network's radio model."""
+        objectives = model_of(network).objectives
+        return validation.choice("--objective", self.objective or objectives[0], objectives)
 
     def check(self) -> None:
         """Refuse settings that would fail every solve. Only the engine knows its options."""
         validation.choice("--method", self.method, defaults.ENGINE_METHODS)
+        validation.number("--channel-gain", self.channel_gain)
         if self.options:
-            nothing = Network(np.zeros((0, 0)))
+            needs_radio = self.objective not in (None, *defaults.OBJECTIVES)
+            nothing = Network(np.zeros((0, 0)), radio="lte" if needs_radio else None)
             self._search(nothing, self._solve(nothing, None), self.options)
 
-    def suited_to(self, revision: int, churn: float) -> Self:
+    def suited_to(self, revision: int, churn: float, unreviewed: float = 0.0) -> Self:
         """The planner for a revision at which this share of the network has changed.
 
         A short search mends a small change, but would leave a new AP unused. Another seed makes
-        each search try other moves than the last.
+        each search try other moves than the last. `unreviewed` is the share that has changed
+        since channels were last reviewed.
         """
         boost = 1 + (_MOST_BOOST - 1) * min(churn, 1.0)
-        return replace(self, seed=self.seed + revision, warm_boost=boost)
+        return replace(
+            self, seed=self.seed + revision, warm_boost=boost, reviews=unreviewed >= _REVIEW_CHURN
+        )
 
     def replan(self, network: Network, last: Plan | None) -> Result:
         """Plan `network`, staying close to `last`. A failed solve gives a plan too."""
@@ -81,7 +100,37 @@ class Planner:
 
     def _solve(self, network: Network, last: Plan | None) -> Plan:
         if not network.num_devices:
-            return make_plan(network, Outcome(Allocation.empty(0)), self.method, self.objective)
+            idle = _carried_over(network, last).allocation
+            return make_plan(network, Outcome(idle), self.method, self.objective_for(network))
+        if network.radio is None:
+            return self._from(network, last)
+        return self._in_turns(network, last)
+
+    def _in_turns(self, network: Network, last: Plan | None) -> Plan:
+        """Plan on the channels that the APs have, and only on others if those gain enough."""
+        home = channels.home_channels(network, last)
+        try:
+            plan = self._from(channels.kept_on(network, home), last)
+        except RequiredConflict:
+            plan = self._from(network, last)
+        else:
+            search = partial(self._search, start=None, options=self.options)
+            if self.reviews and (
+                better := channels.better_channels(network, plan, self.channel_gain, search)
+            ):
+                again = replace(self, warm_boost=_MOST_BOOST)._from(
+                    channels.kept_on(network, better), last
+                )
+                plan = max(plan, again, key=lambda one: one.served_weight)
+        assert plan.ap_channel is not None
+        moved = [
+            c not in (None, new) for c, new in zip(home, plan.ap_channel.tolist(), strict=True)
+        ]
+        details = {**plan.details, "channel_changes": int((moved & (plan.ap_power_w > 0)).sum())}
+        outcome = Outcome(allocation_of(plan), stop_reason=plan.stop_reason, details=details)
+        return make_plan(network, outcome, self.method, plan.objective)
+
+    def _from(self, network: Network, last: Plan | None) -> Plan:
         if last is None or not last.num_served:
             return self._search(network, None, self.options)
         effort = self.options.get("effort", 1) * self.warm_boost
@@ -124,7 +173,7 @@ class Planner:
         return replace(result, problem=problem)
 
     def _waiving(self, network: Network, outcome: Outcome, problem: str | None) -> Result:
-        plan = make_plan(network, outcome, self.method, self.objective)
+        plan = make_plan(network, outcome, self.method, self.objective_for(network))
         unmet = network.required & ~plan.served
         if unmet.any():
             plan = replace(plan, status="feasible")
@@ -141,7 +190,7 @@ def _verified(result: Result) -> Result:
 
 def _carried_over(network: Network, last: Plan | None) -> Outcome:
     """The links of `last` that still serve their device. It needs no solver."""
-    allocation, was_served = Allocation.empty(network.num_devices), np.zeros((), bool)
+    allocation, was_served = None, np.zeros((), bool)
     if last is not None:
         start = match_plan(network, last)
         allocation, was_served = start.allocation, start.served

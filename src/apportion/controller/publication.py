@@ -38,6 +38,11 @@ class Publication:
             "revision": revision,
             "dropped": result.plan.details.get("dropped", 0),
             "handovers": result.plan.details.get("handovers", 0),
+            **(
+                {}
+                if result.network.radio is None
+                else {"channel_changes": result.plan.details.get("channel_changes", 0)}
+            ),
             "problem": result.problem,
             "unmet_required": result.unmet_required,
             **plan_document(result.plan),

@@ -28,10 +28,12 @@ class Health(BaseModel):
 
 
 class PlannedAp(BaseModel):
-    """What an AP sends in all."""
+    """What an AP sends in all; under a radio, its settings."""
 
     name: str
     power_w: float
+    channel: int | None = Field(None, description="Under a radio: the channel to be on.")
+    current_channel: int | None = Field(None, description="The one that it last reported.")
 
 
 class PlannedDevice(BaseModel):
@@ -43,6 +45,7 @@ class PlannedDevice(BaseModel):
     rate: float
     demand: float
     served: bool
+    airtime: float | None = Field(None, description="Under a radio: its share of its AP's time.")
 
 
 class Plan(BaseModel):
@@ -56,6 +59,9 @@ class Plan(BaseModel):
     throughput: float
     dropped: int = Field(description="Devices that the plan before served, and this does not.")
     handovers: int = Field(description="Devices that both serve, from different APs.")
+    channel_changes: int | None = Field(
+        None, description="Under a radio: APs that must change channel."
+    )
     problem: str | None = Field(description="Why the plan is a stand-in, if it is.")
     unmet_required: list[str] = Field(description="Required devices that are not served.")
     aps: list[PlannedAp]
@@ -69,4 +75,5 @@ class Instructions(BaseModel):
     revision: int
     name: str
     power_w: float
+    channel: int | None = Field(None, description="Under a radio: the channel to be on.")
     devices: list[PlannedDevice]

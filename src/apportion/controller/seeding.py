@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from pydantic import ValidationError
 
 from apportion.base import units
 from apportion.base.arrays import Floats
+from apportion.controller.air import air_fields
 from apportion.controller.messages import Batch, Refusal
 from apportion.controller.site import DEVICE_OPTIONS, Radio, typical
 from apportion.model.network import Network
@@ -29,6 +31,8 @@ def shared_radio(network: Network) -> Radio:
     radio: dict[str, Any] = {
         name: getattr(network, name) for name in ("bandwidth_hz", "csi_error", "csi_error_form")
     }
+    if network.radio is not None:
+        radio["radio"] = asdict(network.radio)
     usual = typical(radio)
     for name in _RADIO_ARRAYS:
         values = np.unique(getattr(network, name))
@@ -53,7 +57,7 @@ def _ap(network: Network, usual: Network, k: int) -> dict[str, Any]:
     body = _unusual(network, usual, k, ("max_power_w",))
     if network.ap_positions_m is not None:
         body["position_m"] = network.ap_positions_m[k].tolist()
-    return body
+    return body if network.radio is None else body | air_fields(network, k)
 
 
 def _device(network: Network, usual: Network, n: int) -> dict[str, Any]:

@@ -21,7 +21,6 @@ from apportion.controller.roster import Limits
 from apportion.controller.service import Controller
 from apportion.controller.store import Store
 from apportion.model.network import Network
-from apportion.model.radio_model import refuse_radio
 
 _GRACE_S = 3
 _log = logging.getLogger(__name__)
@@ -38,8 +37,6 @@ def serve(
     seed: Network | None = None,
 ) -> None:
     """Run the controller until SIGINT or SIGTERM. Port 0 takes any free port."""
-    if seed is not None:
-        refuse_radio(seed, "the controller")
     with closing(_listen(access.host, port)) as listener, closing(Store(state)) as store:
         ledger = Ledger(store, limits, flags, seed)
         controller = Controller(ledger, planner)

@@ -15,6 +15,7 @@ from apportion.controller.messages import Batch, Refusal
 from apportion.controller.metrics import Metrics
 from apportion.controller.planner import Planner
 from apportion.controller.publication import Publication, resume
+from apportion.controller.site import typical
 from apportion.study.warming import rehearsals
 
 _T = TypeVar("_T")
@@ -30,11 +31,12 @@ class Controller:
 
     def __init__(self, ledger: Ledger, planner: Planner) -> None:
         self.ledger, self.metrics = ledger, Metrics()
-        self._planner = planner
-        self.published, self._last_plan = resume(ledger, planner.objective)
+        self._planner, usual = planner, typical(ledger.radio)
+        self._objective, self._has_radio = planner.objective_for(usual), usual.radio is not None
+        self.published, self._last_plan = resume(ledger, self._objective)
         self._inbox: list[tuple[Batch, asyncio.Future[int | Refusal]]] = []
         self._has_mail, self._has_changed, self._news = (asyncio.Event() for _ in range(3))
-        self._planned_churn = 0.0
+        self._planned_churn = self._reviewed_churn = 0.0
         self._closing = False
         self._planning_problem: str | None = None
         self._stuck = False
@@ -114,7 +116,7 @@ class Controller:
 
     async def _keep_planning(self) -> None:
         await self._catch_up()
-        for rehearse in rehearsals(self._planner.method, self._planner.objective):
+        for rehearse in rehearsals(self._planner.method, self._objective, self._has_radio):
             if self._has_changed.is_set():  # Real work comes first, and compiles what it needs.
                 break
             with suppress(Exception):  # A real solve meets the same fault, and reports it.
@@ -141,9 +143,12 @@ class Controller:
     def _replan(self) -> tuple[Publication, str | None]:
         """Store a plan before anyone sees it, so that a restart gives its revision no other."""
         revision, network, churn = self.ledger.snapshot()
-        planner = self._planner.suited_to(revision, churn - self._planned_churn)
+        planner = self._planner.suited_to(
+            revision, churn - self._planned_churn, churn - self._reviewed_churn
+        )
         publication = Publication.of(revision, planner.replan(network, self._last_plan))
         self._planned_churn = churn
+        self._reviewed_churn = churn if planner.reviews else self._reviewed_churn
         problem = publication.result.problem
         try:
             self.ledger.store.write_plan(publication.json)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, frozen
+from apportion.controller.air import air_keywords
 from apportion.controller.messages import AccessPoint, Batch, Device
 from apportion.model.network import Network
 
@@ -56,12 +57,13 @@ class Site:
     """APs, devices and their links. A change to a device costs O(aps), and a `network()` a copy.
 
     `churn` sums how much has changed: a device counts as its share of all devices, and an AP that
-    comes, goes or gets another budget counts as 1.
+    comes, goes or gets another budget, channel or limit counts as 1.
     """
 
     def __init__(self, radio: Radio) -> None:
         self.aps, self.devices = Slots(_AP), Slots(_DEVICE)
         self.churn = 0.0
+        self._reports: dict[str, AccessPoint] = {}
         self._typical = typical(radio)
         # Matrices of (AP rows, device rows). The row of a deleted AP is all zero.
         self._links: dict[str, NDArray[Any]] = {
@@ -73,15 +75,17 @@ class Site:
 
     def apply(self, batch: Batch) -> None:
         """Make the changes of a batch that a `Roster` has admitted."""
-        budgets = self._budgets() if batch.aps else None
+        limits = self._limits() if batch.aps else None
         for name in [name for name, ap in batch.aps.items() if ap is None]:
             row = self.aps.release(name)
+            del self._reports[name]
             for matrix in self._links.values():
                 matrix[row] = 0
         for name in [name for name, device in batch.devices.items() if device is None]:
             self.devices.release(name)
         aps = [(self.aps.claim(name), ap) for name, ap in batch.aps.items() if ap]
         devices = [(self.devices.claim(name), body) for name, body in batch.devices.items() if body]
+        self._reports |= {name: ap for name, ap in batch.aps.items() if ap}
         shape = len(self.aps.table), len(self.devices.table)
         self._links = {name: _grown(matrix, shape) for name, matrix in self._links.items()}
         for row, ap in aps:
@@ -89,7 +93,7 @@ class Site:
         for row, device in devices:
             self._put_device(row, device)
         self.churn += len(batch.devices) / max(1, len(self.devices.index))
-        self.churn += budgets is not None and budgets != self._budgets()
+        self.churn += limits is not None and limits != self._limits()
 
     def network(self) -> Network:
         """A snapshot, which later changes leave alone."""
@@ -101,6 +105,8 @@ class Site:
         }
         barred = links.pop("barred")
         options: dict[str, Any] = {name: devices[name] for name in (*DEVICE_OPTIONS, "noise_w")}
+        if (radio := self._typical.radio) is not None:
+            options |= air_keywords(self._reports, radio, aps["max_power_w"])
         return Network(
             **links,
             **options,
@@ -114,9 +120,12 @@ class Site:
             csi_error_form=self._typical.csi_error_form,
         )
 
-    def _budgets(self) -> dict[str, float]:
-        budget_w = self.aps.table["max_power_w"][self.aps.rows()].tolist()
-        return dict(zip(self.aps.index, budget_w, strict=True))
+    def _limits(self) -> dict[str, object]:
+        budgets_w = self.aps.table["max_power_w"][self.aps.rows()].tolist()
+        return {
+            name: (budget_w, ap.channel, ap.allowed_channels, ap.pinned_power_w)
+            for (name, ap), budget_w in zip(self._reports.items(), budgets_w, strict=True)
+        }
 
     def _put_ap(self, row: int, ap: AccessPoint) -> None:
         budget_w = ap.max_power_w if ap.max_power_dbm is None else units.dbm_to_w(ap.max_power_dbm)

@@ -11,7 +11,8 @@ from typing import Any
 from apportion.base.errors import InputError
 from apportion.controller.messages import AccessPoint, Batch, Device
 
-FORMAT = 1
+# Format 2 has the tables of format 1, but its bodies, facts and plan may speak of a radio.
+FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"Aprt")
 _LOCK_WAIT_S = 1.0
 _COLUMNS = "(arrival INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, body TEXT NOT NULL)"
@@ -38,7 +39,7 @@ class Store:
         try:
             # An absolute path is never one of SQLite's names for a temporary database.
             self._db = sqlite3.connect(
-                path.absolute(), _LOCK_WAIT_S, isolation_level=None, check_same_thread=False
+                path.absolute(), timeout=_LOCK_WAIT_S, isolation_level=None, check_same_thread=False
             )
         except sqlite3.Error as error:
             raise _cannot_open(path, error) from None
@@ -107,6 +108,8 @@ class Store:
                     f"it has format {version}, and this version reads up to {FORMAT}; "
                     "upgrade apportion"
                 )
+            elif version < FORMAT:
+                self._db.execute(f"PRAGMA user_version = {FORMAT}")
         self._db.execute("PRAGMA journal_mode = WAL")
 
     def _rows(self, query: str, *values: object) -> list[Any]:

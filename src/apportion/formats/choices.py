@@ -10,6 +10,7 @@ ROWS = ("devices", "aps")
 COMBINE = ("median", "mean", "max", "min", "last")
 
 NETWORK_EXTENSIONS = (".json", ".npz")
+SETTINGS_EXTENSIONS = (".csv",)
 PLAN_EXTENSIONS = (".json", ".csv", ".npz")
 
 # Sizes count after unpacking. A native NPZ file may hold two matrices at the limit on links.

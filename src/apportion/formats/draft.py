@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from apportion.base import validation
-from apportion.base.arrays import Bools, Floats
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.errors import InputError
 from apportion.base.text import count
 from apportion.formats import vocabulary
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import matching
-from apportion.formats.survey.ap_facts import channel_of
+from apportion.formats.survey.ap_facts import channel_text, channels_in
 from apportion.formats.survey.fields import Field
 from apportion.formats.survey.names import NOUNS, default_names, positions_of
 from apportion.model import defaults
@@ -24,14 +24,17 @@ from apportion.model.network import Levels
 _KEYWORDS = {"noise": "noise_w", "max_power": "max_power_w", "survey_power": "survey_power_w"}
 # A gap in one of these is likelier a slip than a wish for the default.
 _EXPECTED_FOR_ALL = ("demand", "max_power_w", "noise_w", "survey_power_w")
-_FACTS = {"channel": "current_channel", "ssid": "ap_ssids"}
+_FACTS = {"channel": "current_channel", "ssid": "ap_ssids", "power": "current_power_w"}
 _EARTH_RADIUS_M = 6_371_000.0
 
 
 class Draft:
     """Each source overrides those before it, for the devices and APs that it names.
 
-    `arguments` holds keywords of `Network`, and "survey_power_w".
+    Attributes:
+        arguments: keywords of `Network`, and "survey_power_w".
+        spans, bssids: by AP, the 20 MHz channels that it takes, and the BSSIDs that a table gives.
+        radio_of: for each AP, the first that is the same radio. What is said of one holds for all.
     """
 
     def __init__(
@@ -45,6 +48,10 @@ class Draft:
         self._shape = shape
         self._sizes = dict(zip(("aps", "devices"), shape, strict=True))
         self._places: dict[str, dict[str, Floats]] = {"aps": {}, "devices": {}}
+        self.spans: dict[int, tuple[int, ...]] = {}
+        self.bssids: dict[int, list[str]] = {}
+        self.radio_of: Ints = np.arange(shape[0])
+        self._gaps: list[tuple[str, str, str, Ints, Floats]] = []
 
     def names(self, kind: str) -> Sequence[str]:
         """The names of the "aps" or the "devices"."""
@@ -75,6 +82,14 @@ class Draft:
             name = field.name.field
             if name in _FACTS:
                 self._add_fact(field, overridden)
+                continue
+            if name == "bssid":
+                aps = positions_of(field.owners, self.names("aps")).tolist()
+                self.bssids |= {
+                    k: re.split(r"[\s;,|]+", x)
+                    for k, x in zip(aps, field.cells, strict=True)
+                    if k >= 0
+                }
                 continue
             keyword = _KEYWORDS.get(name, name)
             if (other := seen.setdefault((kind, name), field.title)) != field.title:
@@ -130,12 +145,24 @@ class Draft:
             self.arguments[f"{kind[:-1]}_positions_m"] = np.column_stack(columns)
             self._findings.notes.append(f"{NOUNS[kind]} positions from {', '.join(pair)}")
 
+    def warn_of_gaps(self, planned: Bools) -> None:
+        """Warn of what tables left out, but not for the APs that are not `planned`."""
+        for title, kind, keyword, gaps, values in self._gaps:
+            if (some := gaps[planned[gaps]] if kind == "aps" else gaps).size:
+                self._findings.warnings.append(
+                    f"{title} has no value for {count(some.size, NOUNS[kind])}, such as "
+                    f"{quoted(self.names(kind)[some[0]])}, "
+                    f"which gets {keyword} {values[some[0]]:.4g}"
+                )
+
     def _spread(self, kind: str, field: Field) -> Floats:
         """A field's value for each device or AP, NaN where it has none."""
         values, index = (
             field.values(self._usual.bandwidth_hz),
             positions_of(field.owners, self.names(kind)),
         )
+        first = self.radio_of if kind == "aps" else np.arange(self._sizes[kind])
+        index = np.append(first, -1)[index]
         given = np.flatnonzero((index >= 0) & ~np.isnan(values))
         result = np.full(self._sizes[kind], np.nan)
         result[index[given]] = values[given]
@@ -143,7 +170,7 @@ class Draft:
             raise InputError(
                 f"{field.title} has several values for {quoted(field.owners[clash[0]])}"
             )
-        return result
+        return result[first]
 
     def _merge(self, kind: str, keyword: str, field: Field) -> None:
         try:
@@ -155,22 +182,33 @@ class Draft:
         self.arguments[keyword] = values
         self._findings.notes.append(f"{field.name.field} from {field.title}")
         if gaps.size and keyword in _EXPECTED_FOR_ALL:
-            self._findings.warnings.append(
-                f"{field.title} has no value for {count(gaps.size, NOUNS[kind])}, such as "
-                f"{quoted(self.names(kind)[gaps[0]])}, which gets {keyword} {values[gaps[0]]:.4g}"
-            )
+            self._gaps.append((field.title, kind, keyword, gaps, values))
 
     def _add_fact(self, field: Field, overridden: Collection[str]) -> None:
-        """Each AP's channel or SSID, where a cell gives one."""
+        """Each AP's channel, SSID or power, where a cell gives one."""
         keyword, aps = _FACTS[field.name.field], self.names("aps")
         if keyword in overridden:
             return
-        values = by_ap(keyword, self.arguments.get(keyword) or {}, aps)
+        given = self.arguments.get(keyword)
+        values = by_ap(keyword, {} if given is None else given, aps)
+        if keyword == "current_power_w":
+            power_w = self._spread("aps", field).tolist()
+            values = [
+                old if math.isnan(new) else new for old, new in zip(values, power_w, strict=True)
+            ]
+            self._findings.notes.append(f"today's powers from {field.title}")
         for cell, ap in zip(field.cells, positions_of(field.owners, aps).tolist(), strict=True):
-            value = cell if keyword == "ap_ssids" else channel_of(cell, bool(field.name.unit))
-            if value and ap >= 0:
-                values[ap] = value
-        if any(values):
+            if keyword == "ap_ssids" and cell and ap >= 0:
+                values[ap] = cell
+            elif (
+                keyword == "current_channel"
+                and ap >= 0
+                and (text := channel_text(cell, bool(field.name.unit)))
+            ):
+                for k in np.flatnonzero(self.radio_of == self.radio_of[ap]).tolist():
+                    self.spans[k] = channels_in(text)
+                    values[k] = self.spans[k][0]
+        if any(value is not None for value in values):
             self.arguments[keyword] = values
 
     def _add_place(self, kind: str, field: Field) -> None:

@@ -12,11 +12,11 @@ from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
 from apportion.model.network import (
     RADIO_ARGUMENTS,
-    SITE_ARGUMENTS,
     Network,
     arguments,
     check_network,
 )
+from apportion.model.today import SITE_ARGUMENTS
 
 KEYWORDS = tuple(inspect.signature(Network).parameters)
 
@@ -29,6 +29,8 @@ def write_network(network: Network, path: PathLike) -> None:
     document = {"format": _format_of(given), **given}
     if network.radio is not None:  # In full, so that a later change to a preset leaves it alone.
         document["radio"] = asdict(network.radio)
+    if network.neighbours is not None:
+        document["neighbours"] = [neighbour._asdict() for neighbour in network.neighbours]
     if network.pinned_power_w is not None:
         pinned = network.pinned_power_w.tolist()
         document["pinned_power_w"] = [

@@ -23,6 +23,7 @@ from apportion.formats.tables.text import text_grid
 _NUMBERS = ("power_w", "rate", "demand")
 _HEADER = ("device", "ap", *_NUMBERS, "served", "plan")
 _OF_ITS_AP = {"channel": "channel", "ap_power_w": "power_w"}  # Each column, and the AP's key.
+_TODAY = ("current_channel", "current_power_w")
 _RADIO_HEADER = (*_HEADER[:-1], "airtime", *_OF_ITS_AP, "plan")
 _DAMAGED = "the summary in its column 'plan' is damaged; write it again"
 
@@ -39,6 +40,11 @@ def write_csv(document: dict[str, Any], path: Path) -> None:
     header, aps = _header(document), {ap["name"]: ap for ap in document["aps"]}
     if header is _RADIO_HEADER:
         summary |= {column: [ap[key] for ap in aps.values()] for column, key in _OF_ITS_AP.items()}
+    summary |= {
+        key: [ap[key] for ap in aps.values()]
+        for key in _TODAY
+        if any(key in ap for ap in aps.values())
+    }
     summary["num_devices"] = len(devices)
     summary["names"] = {c: d["name"] for c, d in zip(cells, devices, strict=True) if c != d["name"]}
     rows = [

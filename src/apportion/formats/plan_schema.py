@@ -31,6 +31,9 @@ class _Summary(BaseModel):
     objective: str = defaults.OBJECTIVE
     history: tuple[tuple[int, float], ...] = ()
     details: dict[str, int | float] = {}
+    current_served: int | None = None
+    current_channel: tuple[int | None, ...] | None = None
+    current_power_w: tuple[float | None, ...] | None = None
 
 
 class _Ap(BaseModel):
@@ -55,6 +58,8 @@ class _Lists(BaseModel):
 class _TunedAp(BaseModel):
     channel: int
     power_w: float
+    current_channel: int | None = None
+    current_power_w: float | None = None
 
 
 class _Turn(BaseModel):
@@ -96,6 +101,9 @@ def from_document(document: dict[str, Any]) -> Plan:
         columns["airtime"] = [device.airtime for device in more.devices]
         columns["ap_channel"] = [ap.channel for ap in more.aps]
         columns["ap_power_w"] = [ap.power_w for ap in more.aps]
+        if any(ap.current_channel is not None for ap in more.aps):
+            columns["current_channel"] = [ap.current_channel for ap in more.aps]
+            columns["current_power_w"] = [ap.current_power_w for ap in more.aps]
     return from_arrays(document | columns | names)
 
 

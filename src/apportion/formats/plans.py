@@ -16,15 +16,18 @@ from apportion.model.plan import Plan
 _SUMMARY = ("num_served", "bound", "status", "throughput")
 _BY_DEVICE = ("ap", "power_w", "rate", "demand", "served")
 _UNDER_A_RADIO = ("ap_power_w", "ap_channel", "airtime", "headroom")
+_TODAY = ("current_channel", "current_power_w", "current_served")
 _SEARCH = ("served_weight", "weight_bound", "stop_reason", "method", "objective")
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     """The plan as plain data: what `--json` prints and a .json file holds."""
     ap_names = (*plan.ap_names, None)
-    aps = {"name": plan.ap_names, "power_w": plan.ap_power_w.tolist()}
+    aps: dict[str, Any] = {"name": plan.ap_names, "power_w": plan.ap_power_w.tolist()}
     if plan.ap_channel is not None:
         aps["channel"] = plan.ap_channel.tolist()
+    if plan.current_channel and plan.current_power_w:
+        aps |= {"current_channel": plan.current_channel, "current_power_w": plan.current_power_w}
     devices = {"name": plan.device_names} | {
         name: getattr(plan, name).tolist() for name in _by_device(plan)
     }
@@ -33,6 +36,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "format": _version(plan),
         **{name: _plain(getattr(plan, name)) for name in (*_SUMMARY, *_SEARCH)},
         **_headroom(plan),
+        **({} if plan.current_served is None else {"current_served": plan.current_served}),
         "history": [[int(served), float(throughput)] for served, throughput in plan.history],
         "details": {name: _plain(value) for name, value in plan.details.items()},
         "aps": _records(aps),
@@ -54,7 +58,8 @@ def write_plan(plan: Plan, path: PathLike) -> None:
 
             write_csv(plan_document(plan), temporary)
         else:
-            left_out = _UNDER_A_RADIO if plan.airtime is None else ()
+            left_out: tuple[str, ...] = _UNDER_A_RADIO if plan.airtime is None else ()
+            left_out += tuple(name for name in _TODAY if getattr(plan, name) is None)
             stored = {f.name: getattr(plan, f.name) for f in fields(plan) if f.name not in left_out}
             stored |= {"details": dict(plan.details), **_headroom(plan)}
             documents.write_npz({"format": _version(plan), **stored}, temporary)

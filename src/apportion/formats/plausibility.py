@@ -67,6 +67,8 @@ def remarks(network: Network) -> list[str]:
         found.append("All readings are from one device or place, so there is little to plan.")
     if network.num_aps == 1:
         found.append("It has one AP, so a plan has no AP to choose and no interference to avoid.")
-    if len(ssids := set(filter(None, network.ap_ssids or ()))) > 1:
-        found.append(f"Its APs have {len(ssids):,} SSIDs, so some may be other people's.")
+    if network.radio is None and len(ssids := set(filter(None, network.ap_ssids or ()))) > 1:
+        found.append(
+            f"Its APs have {len(ssids):,} SSIDs, so some may be other people's; see --own."
+        )
     return found

@@ -20,6 +20,7 @@ CHANGES = {
     "width_mhz": "--width-mhz",
     "streams": "--streams",
     "dfs": "--dfs",
+    "max_airtime": "--max-airtime",
 }
 _PRESETS = ", ".join(defaults.RADIO_PRESETS)
 _AP_KEYS = ("channels", "power_dbm")

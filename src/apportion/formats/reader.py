@@ -16,6 +16,7 @@ from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import OPTION_NAMES, Options, pairs, several
 from apportion.formats.plausibility import physical_warnings, survey_warnings
+from apportion.formats.site import steps as site
 from apportion.formats.source import read_source
 from apportion.formats.survey.reading import Survey
 from apportion.formats.survey.scale import gain_matrix
@@ -23,7 +24,7 @@ from apportion.model.network import Network, usual_levels
 
 _SIDE_TABLES = {"device_table": "devices", "ap_table": "aps"}
 _NETWORK_KEYWORDS = (*native.KEYWORDS[1:], *radio.IN_DBM, *radio_file.CHANGES)
-_KEYWORDS = (*OPTION_NAMES, *_SIDE_TABLES, *_NETWORK_KEYWORDS)
+_KEYWORDS = (*OPTION_NAMES, *_SIDE_TABLES, *site.KEYWORDS, *_NETWORK_KEYWORDS)
 _LEVELS = {"bandwidth_hz": "bandwidth", "noise_w": "noise", "max_power_w": "budgets"}
 _WARNING = "warning: "
 # Published code for cell-free MIMO has powers in mW, so its gain over noise is the SNR at 1 mW.
@@ -57,6 +58,7 @@ class Account(NamedTuple):
     survey: Survey | None
     headline: str
     findings: Findings
+    survey_power_w: Floats | None = None
 
     def lines(self) -> list[str]:
         """What every command says of the file, and its warnings."""
@@ -80,26 +82,32 @@ def load_network(path: PathLike, keywords: Mapping[str, Any]) -> Account:
         arguments, survey = read_source(plain, kind, options, findings)
         if survey is None:
             _check_stored(arguments, given, findings)
+    has_channels, is_raw = "channels" in given, arguments.get("radio") is None
     given = radio_file.with_radio(given, arguments.get("radio"))
+    steps = site.SiteSteps(given, is_raw, has_channels, findings)
+    ap_gain = given.pop("ap_gain") if isinstance(given.get("ap_gain"), str | os.PathLike) else None
     shape = arguments["gain"].shape if survey is None else survey.readings.shape
-    draft = _gather(arguments, survey, shape, given, options, findings)
+    draft = _gather(arguments, survey, shape, given, options, findings, steps)
+    is_relative = survey is None or survey.layout.scale.quantity == "gain"
+    steps.settle_powers(draft, survey is not None and survey.layout.scale.is_power)
     how = "apportion's own format"
     if survey is not None:
-        how = f"{survey.form}, {_add_gain(survey, draft)}"
-    is_relative = survey is None or survey.layout.scale.quantity == "gain"
+        sent_w = _add_gain(survey, draft)
+        how = f"{survey.form}, {survey.layout.scale.description}{_at_power(sent_w)}"
+        steps.sent_w = sent_w if survey.layout.scale.is_power else None
     if arguments.pop("survey_power_w", None) is not None and is_relative:
         findings.warnings.append("the survey power has no effect, since the values are not RSSI")
     try:
-        network = Network(**arguments)
+        network = steps.owned(Network(**arguments), draft, options, ap_gain)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     size = f"{count(network.num_aps, 'AP')} x {count(network.num_devices, 'device')}"
     findings.warnings += physical_warnings(network) + survey_warnings(network, survey is not None)
-    return Account(network, survey, f"Read {path}: {size}; {how}.", findings)
+    return Account(network, survey, f"Read {path}: {size}; {how}.", findings, steps.sent_w)
 
 
-def _add_gain(survey: Survey, draft: Draft) -> str:
-    """Turn the readings into gains, and say what they were."""
+def _add_gain(survey: Survey, draft: Draft) -> Floats | None:
+    """Turn the readings into gains. Gives what the APs sent, if that matters."""
     scale, sent_w, noise_w = survey.layout.scale, None, None
     if scale.quantity == "gain-over-noise":
         draft.arguments.setdefault("survey_power_w", _OVER_NOISE_W)
@@ -107,7 +115,7 @@ def _add_gain(survey: Survey, draft: Draft) -> str:
     if scale.quantity != "gain":
         sent_w = _survey_power_w(draft)
     draft.arguments["gain"] = gain_matrix(survey.readings, scale, sent_w, noise_w)
-    return scale.description + _at_power(sent_w)
+    return sent_w
 
 
 def _check_stored(arguments: dict[str, Any], given: Mapping[str, Any], findings: Findings) -> None:
@@ -135,6 +143,7 @@ def _gather(
     given: Mapping[str, Any],
     options: Options,
     findings: Findings,
+    steps: site.SiteSteps,
 ) -> Draft:
     """Add to `arguments`, in rising precedence: columns, flags, side tables, and name patterns."""
     known = {**arguments, **given}
@@ -150,6 +159,7 @@ def _gather(
     draft.add_fields(fields, overridden=flags)
     draft.bar(survey.barred if survey else [])
     arguments.update(flags)
+    steps.find_radios(draft, survey)
     for keyword, kind in _SIDE_TABLES.items():
         if keyword in given:
             side = side_tables.read_fields(
@@ -166,7 +176,7 @@ def _gather(
 
 def _check_declared(options: Options, found: set[str]) -> None:
     for key, column in options.field:
-        name = vocabulary.field_name(key) or vocabulary.ap_fact(key)
+        name = vocabulary.field_name(key) or vocabulary.ap_fact(key) or vocabulary.ap_setting(key)
         if name is None or name.field not in found:
             raise InputError(f"--field {key}={column} matches no column that can give {key}")
 

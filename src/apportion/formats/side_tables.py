@@ -12,47 +12,68 @@ from apportion.base.errors import InputError
 from apportion.base.text import count, listing
 from apportion.formats import vocabulary
 from apportion.formats.atomic import PathLike
+from apportion.formats.cells import spreadsheet_text
 from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
 from apportion.formats.survey.fields import Field, declared_fields, recognised_field, truth
 from apportion.formats.survey.names import NOUNS, positions_of
 from apportion.formats.tables.cell_table import CellTable, open_grid
-from apportion.formats.tables.table import Labels, Table
+from apportion.formats.tables.table import Labels, Table, coded
+
+# Columns of a saved table of settings that are only for people.
+_OURS = ("changed", "was_channel", "was_power_dbm", "busy_percent")
 
 
 def read_fields(
     source: PathLike, kind: str, names: Sequence[str], options: Options, findings: Findings
 ) -> list[Field]:
     """The fields of a table with a row for each of some "devices" or "aps"."""
-    with _side_table(source, options, findings) as (table, columns):
+    with side_table(source, options, findings) as (table, columns):
         header = table.header or []
         declared = declared_fields(table, options.field)
         found = {
             c: declared.get(c)
             or recognised_field(header[c], declared)
             or vocabulary.ap_fact(header[c])
+            or vocabulary.ap_setting(header[c])
             for c in columns
         }
         fields = {c: name for c, name in found.items() if name and name.owner in (None, kind)}
-        if not fields:
+        for c in [c for c, name in fields.items() if name[:2] == ("power", "")]:
+            del fields[c]
+            findings.warnings.append(
+                f"{table.title(c)} in {source} is unused, since it has no unit; if it is today's "
+                f"power in dBm, use --field power_dbm={table.flag_value(c)}"
+            )
+        if all(name.field == "bssid" for name in fields.values()):
             example = "demand" if kind == "devices" else "max_power_dbm"
             raise InputError(
                 f"none of its columns ({listing(header)}) is a known field; "
                 f"rename one, or add such as --field {example}=COLUMN"
             )
         key = _name_column(
-            {c: columns[c] for c in columns if c not in fields or fields[c].field == "ssid"},
+            {
+                c: columns[c]
+                for c in columns
+                if c not in fields or fields[c].field in ("ssid", "bssid")
+            },
             kind,
             names,
         )
+        spelled = {spreadsheet_text(name).lower(): name for name in names if _is_respelled(name)}
+        columns[key] = coded(spelled.get(cell.lower(), cell) for cell in columns[key].cells())
         owners = columns[key].cells()
         if unknown := np.flatnonzero(positions_of(columns[key].texts, names) < 0).tolist():
             findings.warnings.append(
                 f"{source} lists {count(len(unknown), NOUNS[kind])} that the network lacks: "
                 f"{listing([quoted(columns[key].texts[index]) for index in unknown], 3)}"
             )
-        if unused := [table.title(c) for c in columns if c != key and c not in fields]:
+        if unused := [
+            table.title(c)
+            for c in columns
+            if c != key and c not in fields and header[c] not in _OURS
+        ]:
             findings.notes.append(f"skipped {listing(unused)} of {source}")
         return [
             Field(name, columns[c].cells(), owners, f"{table.title(c)} in {source}", table.numbers)
@@ -64,7 +85,7 @@ def read_allowed(
     source: PathLike, names: dict[str, Sequence[str]], options: Options, findings: Findings
 ) -> Bools:
     """(aps, devices) from a matrix of yes and no with names on both sides, or from pairs."""
-    with _side_table(source, options, findings) as (table, columns):
+    with side_table(source, options, findings) as (table, columns):
         header = table.header or []
         allowed = np.ones((len(names["aps"]), len(names["devices"])), bool)
         for across, down, view in (("aps", "devices", allowed), ("devices", "aps", allowed.T)):
@@ -89,7 +110,7 @@ def read_allowed(
 
 
 @contextmanager
-def _side_table(
+def side_table(
     source: PathLike, options: Options, findings: Findings
 ) -> Iterator[tuple[Table, dict[int, Labels]]]:
     """A table and all its columns as text. "book.xlsx:Demands" picks a sheet."""
@@ -108,13 +129,25 @@ def _side_table(
 
 def _name_column(columns: dict[int, Labels], kind: str, names: Sequence[str]) -> int:
     """The column that holds the most of these names."""
-    hits = {c: int((positions_of(labels.texts, names) >= 0).sum()) for c, labels in columns.items()}
+    respelled = {spreadsheet_text(name).lower() for name in names if _is_respelled(name)}
+    hits = {
+        c: max(
+            (positions_of(labels.texts, names) >= 0).sum(),
+            sum(t.lower() in respelled for t in labels.texts),
+        )
+        for c, labels in columns.items()
+    }
     if not any(hits.values()):
         raise InputError(
             f"no column holds the names of the network's {NOUNS[kind]}s ({listing(names, 3)}); "
             "names must match, leading zeros included"
         )
     return max(hits, key=lambda column: hits[column])
+
+
+def _is_respelled(name: str) -> bool:
+    """A MAC address may be in either case, and we guard a name that looks like a formula."""
+    return vocabulary.is_mac(name) or spreadsheet_text(name) != name
 
 
 def _all_known(wanted: Sequence[str], kind: str, names: dict[str, Sequence[str]]) -> Ints:

@@ -70,6 +70,7 @@ _AP_FACTS = {
     **dict.fromkeys(_listed("channel chan ch earfcn arfcn nrarfcn narfcn uarfcn"), "channel"),
     **dict.fromkeys(("frequency", "freq"), "channel"),
 }
+_SET_POWER = re.compile(r"(current )?(tx ?|transmit )?power( in)?( (?P<unit>dbm|w|mw))?")
 _MAC = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}", re.IGNORECASE)
 _READING = re.compile(r"\b(readings?|values?|signal|strength|level|power|measurement|db)\b")
 
@@ -214,6 +215,14 @@ def ap_fact(name: str) -> FieldName | None:
     if (fact := _AP_FACTS.get(word := keyword(name))) is None:
         return None
     return FieldName(fact, "mhz" if word.startswith("freq") else "", "aps")
+
+
+def ap_setting(name: str) -> FieldName | None:
+    """In a table of APs, today's power or the BSSIDs, if a name stands for one."""
+    if keyword(name) in ("bssid", "bssids"):
+        return FieldName("bssid", "", "aps")
+    match = _SET_POWER.fullmatch(" ".join(words(name)))
+    return FieldName("power", match["unit"] or "", "aps") if match else None
 
 
 def coordinate_of(name: str) -> tuple[str, str] | None:

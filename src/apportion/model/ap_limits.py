@@ -16,17 +16,20 @@ from apportion.model.radio import Radio
 ApChannels = tuple[tuple[int, ...] | None, ...]
 
 
-def checked_ap_channels(value: Any, radio: Radio | None, aps: Sequence[str]) -> ApChannels | None:
-    """For each AP its own channels, which must be among the radio's, or None for all of those."""
+def checked_ap_channels(
+    value: Any, radio: Radio | None, aps: Sequence[str], current: Sequence[int | None] | None
+) -> ApChannels | None:
+    """For each AP some of the radio's channels and its `current` one, or None for all of those."""
     if value is None:
         return None
-    channels = _radio("ap_channels", radio).channels
+    channels = needed_radio("ap_channels", radio).channels
     result: list[tuple[int, ...] | None] = []
-    for ap, entry in zip(aps, by_ap("ap_channels", value, aps), strict=True):
+    entries = by_ap("ap_channels", value, aps)
+    for ap, entry, today in zip(aps, entries, current or [None] * len(aps), strict=True):
         name = f"ap_channels of {ap!r}"
         labels = entry if isinstance(entry, Iterable) else [entry]
         own = None if entry is None else checked_channels(name, labels)
-        if foreign := [label for label in own or () if label not in channels]:
+        if foreign := [label for label in own or () if label not in (*channels, today)]:
             raise InputError(
                 f"{name} holds {foreign[0]}, which is not among the radio's channels "
                 f"({', '.join(map(str, channels))}); add it to those (--channels), or take it out"
@@ -41,7 +44,7 @@ def checked_pinned_power_w(
     """(aps,) the power that each AP must keep, or NaN where the plan may choose."""
     if value is None:
         return None
-    _radio("pinned_power_w", radio)
+    needed_radio("pinned_power_w", radio)
     entries = [math.nan if x is None else x for x in by_ap("pinned_power_w", value, aps)]
     power_w = validation.as_numbers("pinned_power_w", entries).astype(np.float64)
     if power_w.shape != budget_w.shape:
@@ -55,10 +58,20 @@ def checked_pinned_power_w(
     return frozen(np.minimum(power_w, budget_w))  # The two may come from dBm by different ways.
 
 
-def _radio(name: str, radio: Radio | None) -> Radio:
+def needed_radio(name: str, radio: Radio | None) -> Radio:
+    """The radio, for an argument that has no meaning without one."""
     if radio is None:
         raise InputError(f"{name} has no meaning in the paper's model; give a radio (--radio)")
     return radio
+
+
+def checked_ap_gain(value: Any, num_aps: int) -> Floats:
+    """(aps, aps) with 0 on the diagonal."""
+    matrix = validation.as_numbers("ap_gain", value).astype(np.float64)
+    if matrix.shape != (num_aps, num_aps):
+        raise InputError(f"ap_gain has shape {matrix.shape}; give ({num_aps}, {num_aps})")
+    np.fill_diagonal(matrix, 0.0)
+    return validation.floats("ap_gain", matrix, matrix.shape, hint=validation.LINEAR)
 
 
 def by_ap(name: str, value: Any, aps: Sequence[str]) -> list[Any]:

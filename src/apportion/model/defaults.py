@@ -22,6 +22,12 @@ CROWD_SHARE = 0.4
 FREQUENCY_GHZ = 5.2
 INDOOR_SHADOWING_DB = 5.0
 
+# A neighbour's radio is seldom busy with traffic. Ten beacons a second of 380 bytes at 1 Mbit/s,
+# the slowest rate, take about this share of the air.
+NEIGHBOUR_AIRTIME = 0.03
+# The share of the served weight that the controller must gain before it changes channels.
+CHANNEL_GAIN = 0.05
+
 OBJECTIVES = ("served-then-throughput", "served", "throughput")
 # Those of a network with a `Radio`. In each list, the first is the default.
 RADIO_OBJECTIVES = ("served-then-headroom", *OBJECTIVES)

@@ -15,12 +15,12 @@ from apportion.base.arrays import Bools, Floats, frozen
 from apportion.base.errors import InputError
 from apportion.base.summaries import html_table
 from apportion.base.text import count
-from apportion.base.validation import LARGEST, SMALLEST, flags, floats, number
+from apportion.base.validation import LINEAR, SMALLEST, flags, floats, number, positions
 from apportion.model import ap_limits, defaults, today
 from apportion.model.radio import Radio, as_radio
+from apportion.model.today import SITE_ARGUMENTS
 
 _PAPERS_RADIO = Radio()  # Only for its default bandwidth, noise and budget.
-_LINEAR = " (a linear power gain, not dB; 0 means no link)"
 _PER_LINK = ("gain", "allowed", "large_scale_gain")
 _PER_DEVICE = (
     "demand",
@@ -33,7 +33,6 @@ _PER_DEVICE = (
 )
 _OTHERS = ("max_power_w", "ap_positions_m", "bandwidth_hz", "csi_error", "csi_error_form")
 RADIO_ARGUMENTS = ("radio", "ap_gain", "ap_channels", "pinned_power_w")
-SITE_ARGUMENTS = ("ap_ssids", "current_channel")
 
 
 class Network:
@@ -63,8 +62,12 @@ class Network:
             Without it, that is estimated from `gain`.
         ap_channels: for each AP, those of the radio's channels that it may use, or None for all.
         pinned_power_w: for each AP, the power that it must keep, or None.
-        ap_ssids, current_channel: for each AP, its SSID and its channel today, or None. Any of the
-            last four may also be a dict by AP name.
+        ap_ssids, current_channel, current_power_w: for each AP, its SSID and its settings today, or
+            None. Under a radio, a plan then makes only the changes that buy something. Any of the
+            last five may also be a dict by AP name.
+        neighbours: other people's radios, each a dict of "channels", and perhaps of a "name", the
+            "airtime" that it takes, and the names of the APs that it is "heard_by".
+        max_changes: the most APs whose settings may differ from today's.
 
     Each argument is an attribute, with scalars spread to their full shape.
     """
@@ -90,6 +93,9 @@ class Network:
     pinned_power_w: Floats | None
     ap_ssids: tuple[str, ...] | None
     current_channel: tuple[int | None, ...] | None
+    current_power_w: tuple[float | None, ...] | None
+    neighbours: tuple[today.Neighbour, ...] | None
+    max_changes: int | None
     num_aps: int
     num_devices: int
     _ap_names: tuple[str, ...] | None
@@ -121,6 +127,9 @@ class Network:
         pinned_power_w: Iterable[Any] | None = None,
         ap_ssids: Iterable[Any] | None = None,
         current_channel: Iterable[Any] | None = None,
+        current_power_w: Iterable[Any] | None = None,
+        neighbours: Iterable[Any] | None = None,
+        max_changes: int | None = None,
     ) -> None:
         matrix = validation.as_numbers("gain", gain)
         if matrix.ndim != 2:
@@ -133,13 +142,13 @@ class Network:
         max_power_w = usual.max_power_w if max_power_w is None else max_power_w
         noise_w = usual.noise_w if noise_w is None else noise_w
         if large_scale_gain is not None:
-            large_scale_gain = floats("large_scale_gain", large_scale_gain, links, hint=_LINEAR)
+            large_scale_gain = floats("large_scale_gain", large_scale_gain, links, hint=LINEAR)
         if max_rate is None:
             max_rate = math.inf
         vars(self).update(
             num_aps=num_aps,
             num_devices=num_devices,
-            gain=floats("gain", matrix, links, hint=_LINEAR),
+            gain=floats("gain", matrix, links, hint=LINEAR),
             demand=floats("demand", demand, devices, hint=" (bit/s/Hz)"),
             max_power_w=floats("max_power_w", max_power_w, (num_aps,), hint=" (watts, not dBm)"),
             noise_w=floats("noise_w", noise_w, devices, low=SMALLEST, hint=" (watts, not dBm)"),
@@ -148,8 +157,8 @@ class Network:
             required=flags("required", False if required is None else required, devices),
             max_rate=floats("max_rate", max_rate, devices, high=math.inf),
             margin_db=floats("margin_db", margin_db, devices, high=200),
-            ap_positions_m=_positions("ap_positions_m", ap_positions_m, num_aps),
-            device_positions_m=_positions("device_positions_m", device_positions_m, num_devices),
+            ap_positions_m=positions("ap_positions_m", ap_positions_m, num_aps),
+            device_positions_m=positions("device_positions_m", device_positions_m, num_devices),
             large_scale_gain=large_scale_gain,
             bandwidth_hz=usual.bandwidth_hz,
             csi_error=number("csi_error", csi_error, high=1),
@@ -159,16 +168,22 @@ class Network:
             _ap_names=_names("ap_names", ap_names, num_aps),
             _device_names=_names("device_names", device_names, num_devices),
         )
-        aps = self.ap_names
+        aps, site = (
+            self.ap_names,
+            (ap_ssids, current_channel, current_power_w, neighbours, max_changes),
+        )
+        vars(self).update(
+            today.checked_site(dict(zip(SITE_ARGUMENTS, site, strict=True)), radio, aps)
+        )
         vars(self).update(
             radio=radio,
-            ap_gain=None if ap_gain is None else _ap_gain(ap_gain, num_aps),
-            ap_channels=ap_limits.checked_ap_channels(ap_channels, radio, aps),
+            ap_gain=None if ap_gain is None else ap_limits.checked_ap_gain(ap_gain, num_aps),
+            ap_channels=ap_limits.checked_ap_channels(
+                ap_channels, radio, aps, self.current_channel
+            ),
             pinned_power_w=ap_limits.checked_pinned_power_w(
                 pinned_power_w, radio, aps, self.max_power_w
             ),
-            ap_ssids=today.checked_ssids(ap_ssids, aps),
-            current_channel=today.checked_current_channel(current_channel, aps),
         )
 
     @cached_property
@@ -284,20 +299,3 @@ def _span(values: Floats) -> str:
 
 def _names(name: str, value: Iterable[str] | None, size: int) -> tuple[str, ...] | None:
     return None if value is None else validation.names(name, value, size)
-
-
-def _ap_gain(value: ArrayLike, num_aps: int) -> Floats:
-    matrix = validation.as_numbers("ap_gain", value).astype(np.float64)
-    if matrix.shape != (num_aps, num_aps):
-        raise InputError(f"ap_gain has shape {matrix.shape}; give ({num_aps}, {num_aps})")
-    np.fill_diagonal(matrix, 0.0)
-    return floats("ap_gain", matrix, matrix.shape, hint=_LINEAR)
-
-
-def _positions(name: str, value: ArrayLike | None, size: int) -> Floats | None:
-    if value is None:
-        return None
-    array = validation.as_numbers(name, value)
-    if array.shape not in ((size, 2), (size, 3)):
-        raise InputError(f"{name} has shape {array.shape}; give ({size}, 2) or ({size}, 3)")
-    return floats(name, array, array.shape, low=-LARGEST)

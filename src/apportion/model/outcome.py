@@ -21,6 +21,7 @@ class Outcome:
     stop_reason: str = "completed"
     history: tuple[tuple[int, float], ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)
+    current_served: int | None = None
 
 
 class Decision(NamedTuple):

@@ -49,6 +49,10 @@ class Plan:
         ap_channel: (aps,) channel labels.
         airtime: (devices,) the share of its AP's time that each device gets.
         headroom: the factor by which all served demands could grow together; infinite for none.
+
+    Where the network has today's settings too:
+        current_channel, current_power_w: (aps,) those settings, with None where unknown.
+        current_served: how many are served under them, if all are known and the engine has run.
     """
 
     ap: Ints
@@ -73,6 +77,9 @@ class Plan:
     ap_channel: Ints | None = None
     airtime: Floats | None = None
     headroom: float | None = None
+    current_channel: tuple[int | None, ...] | None = None
+    current_power_w: tuple[float | None, ...] | None = None
+    current_served: int | None = None
 
     def __repr__(self) -> str:
         return (

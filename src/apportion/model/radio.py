@@ -11,7 +11,7 @@ from typing import Any
 
 from apportion.base import validation
 from apportion.base.errors import InputError
-from apportion.model import defaults, presets
+from apportion.model import bands, defaults, presets
 from apportion.model.channels import checked_channels
 
 
@@ -104,6 +104,20 @@ class Radio:
 
 
 _KEYS = tuple(field.name for field in fields(Radio))
+
+
+def band_of(radio: Radio) -> bands.Band | None:
+    """The band of a radio that is Wi-Fi by its carrier sense, its width and its channels."""
+    for band in (bands.AT_2_4_GHZ, bands.AT_5_GHZ) if radio.carrier_sense_dbm is not None else ():
+        fits = width_mhz(radio) in band.usual and set(radio.channels) <= set(band.numbers)
+        if fits and not bands.clashing(radio.channels, width_mhz(radio)):
+            return band
+    return None
+
+
+def width_mhz(radio: Radio) -> int:
+    """That of one channel."""
+    return round(radio.bandwidth_hz / 1e6)
 
 
 def as_radio(value: object) -> Radio:

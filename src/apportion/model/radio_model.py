@@ -8,6 +8,7 @@ import numpy as np
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.clock import Clock
 from apportion.base.errors import InputError
+from apportion.model.air_use import AirUse, Today
 from apportion.model.allocation import Allocation
 from apportion.model.explanation import Explanation
 from apportion.model.network import Network
@@ -54,6 +55,22 @@ class RadioModel(ABC):
         """What is taken for granted where the network is silent, for users to be told."""
         return []
 
+    def today(self, network: Network) -> Today | None:
+        """The settings that a plan is compared with, if there are any."""
+        return None
+
+    def as_it_stands(self, network: Network) -> Network | None:
+        """The network with every AP held at today's settings, if all of those are known."""
+        return None
+
+    def air_use(self, network: Network, plan: Plan) -> AirUse | None:
+        """Where each AP's time goes, if the model has airtime."""
+        return None
+
+    def ap_gain(self, network: Network) -> Floats | None:
+        """(aps, aps) the gains between APs that the model works with, stated or estimated."""
+        return None
+
     # Solving.
 
     @abstractmethod
@@ -67,16 +84,17 @@ class RadioModel(ABC):
     def serve_everyone(self, network: Network, request: Request) -> Decision:
         """Decide whether all devices can be served at once."""
 
-    # A model may leave the rest out. Its users are then told so in a line.
+    # Working with a plan.
 
-    def salvage(self, network: Network, allocation: Allocation) -> Allocation:
-        """The valid part of an allocation that was made for an earlier state. Needs no solver."""
-        raise not_under_a_radio("the controller")
+    @abstractmethod
+    def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
+        """The valid part of an allocation for an earlier state, or of none. Needs no solver."""
 
+    @abstractmethod
     def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
         """Why each of these unserved devices is left out."""
-        raise not_under_a_radio("explain")
 
+    @abstractmethod
     def count_misses(
         self,
         network: Network,
@@ -87,18 +105,9 @@ class RadioModel(ABC):
         clock: Clock,
     ) -> Floats:
         """(devices,) in how many draws of the channel each served device misses its demand."""
-        raise not_under_a_radio("stress")
 
 
-def refuse_radio(network: Network, tool: str) -> None:
-    """Stop a tool that works only in the paper's model."""
+def refuse_radio(network: Network, tool: str, reason: str) -> None:
+    """Stop a tool that is for the paper's model, with a line on why, and what to do instead."""
     if network.radio is not None:
-        raise not_under_a_radio(tool)
-
-
-def not_under_a_radio(tool: str) -> InputError:
-    """The one line for a tool that works only in the paper's model."""
-    return InputError(
-        f"{tool} works only in the paper's one-channel model, and this network has a radio; "
-        "use solve, check, verify or compare"
-    )
+        raise InputError(f"{tool} is for the paper's one-channel model. Under a radio, {reason}")

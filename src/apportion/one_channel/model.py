@@ -58,7 +58,9 @@ class OneChannel(RadioModel):
             from apportion.one_channel.engine import feasibility
         return feasibility.serve_everyone(network, request)
 
-    def salvage(self, network: Network, allocation: Allocation) -> Allocation:
+    def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
+        if allocation is None or allocation.turns is not None:
+            return Allocation.empty(network.num_devices)
         return rules.salvage(network, allocation)
 
     def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:

@@ -9,7 +9,6 @@ from apportion.base.arrays import Floats, frozen
 from apportion.base.clock import Clock, Progress
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Plan
-from apportion.model.radio_model import refuse_radio
 from apportion.planning.inputs import check_plan, checked_shadowing_db
 from apportion.planning.settings import DRAWS, MOST_DRAWS
 from apportion.radio_models import model_of
@@ -79,8 +78,9 @@ def stress(
     """Hold a plan's APs and powers, redraw the channel, and count each device's misses.
 
     The channel varies by the network's `csi_error`, by `shadowing_db`, or by both. A miss is a
-    rate below the demand: a margin is there to be used up. The plan may have been made for this
-    network without its `csi_error`.
+    rate below the demand: a margin is there to be used up. Under a radio, each AP shares its time
+    out anew in each draw, and fails all its devices if that is not enough. The plan may have been
+    made for this network without its `csi_error`.
 
     Args:
         shadowing_db: the standard deviation of a log-normal change in each link's gain.
@@ -92,7 +92,6 @@ def stress(
         InputError: the plan is not valid for this network, or nothing varies.
     """
     check_network(network)
-    refuse_radio(network, "stress")
     shadowing_db = checked_shadowing_db(network, shadowing_db)
     draws = validation.whole_number("draws", draws, low=1, high=MOST_DRAWS)
     rng = np.random.default_rng(validation.whole_number("seed", seed))

@@ -45,7 +45,12 @@ def tradeoff(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_network(network)
-    refuse_radio(network, "tradeoff")
+    refuse_radio(
+        network,
+        "tradeoff",
+        "any airtime given up just goes to the AP's fastest link; for the two ends, solve with the "
+        "objectives served-then-throughput and throughput",
+    )
     max_points = validation.whole_number("max_points", max_points, low=2)
     clock = start_clock(time_limit, progress)
     counted = network.replace(weight=None)

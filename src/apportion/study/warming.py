@@ -19,15 +19,14 @@ def warm_up(
     method: str = defaults.METHOD, objective: str = defaults.OBJECTIVE, has_radio: bool = False
 ) -> None:
     """Make ready every kernel that `solve` may need for this method and objective."""
+    for rehearse in rehearsals(method, objective, has_radio):
+        rehearse()
+
+
+def rehearsals(method: str, objective: str, has_radio: bool = False) -> list[Callable[[], None]]:
+    """`warm_up` in steps, for a caller that may want to stop between them."""
     if has_radio:
-        _rehearse_radio(method)
-    else:
-        for rehearse in rehearsals(method, objective):
-            rehearse()
-
-
-def rehearsals(method: str, objective: str) -> list[Callable[[], None]]:
-    """`warm_up` without a radio, in steps, for a caller that may want to stop between them."""
+        return [partial(_rehearse_radio, method)]
     if method in defaults.ENGINE_METHODS:  # They share their kernels, and "exact" may take long.
         return [partial(_rehearse, "auto", objective, *case) for case in _ENGINE_CASES]
     if method in defaults.PAPER_METHODS:

@@ -16,6 +16,7 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.schedule.scheduling import Schedule
 from apportion.planning.stress import Stress
+from apportion.views.reasons import remedy
 
 _FORMAT = 1
 _Row = dict[str, Any]
@@ -92,10 +93,24 @@ def explanation_record(network: Network, explanations: Sequence[Explanation]) ->
             "max_demand": why.max_demand,
             "max_demand_ap": _ap_name(network, why.max_demand_ap),
             "displaces": None if why.displaces is None else [names[n] for n in why.displaces],
+            **({} if network.radio is None else _under_a_radio(network, why)),
         }
         for why in explanations
     ]
-    return Record({"format": _FORMAT, "devices": rows}, (*columns, "displaces"), rows)
+    more = () if network.radio is None else ("interferers", "power_w", "full_ap", "remedy")
+    return Record({"format": _FORMAT, "devices": rows}, (*columns, "displaces", *more), rows)
+
+
+def _under_a_radio(network: Network, why: Explanation) -> _Row:
+    return {
+        "interferers": [network.ap_names[j] for j in why.interferers],
+        "power_w": why.power_w,
+        "needs_quiet": why.needs_quiet,
+        "airtime": why.airtime,
+        "full_ap": _ap_name(network, why.full_ap),
+        "traffic": [{"ap": _ap_name(network, j), "airtime": share} for j, share in why.traffic],
+        "remedy": remedy(network, why),
+    }
 
 
 def stress_record(network: Network, plan: Plan, stress: Stress) -> Record:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 from rich.console import Group, RenderableType
@@ -14,7 +15,7 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.schedule.scheduling import Schedule
 from apportion.planning.stress import Stress
-from apportion.views.reasons import OUTAGE_CAVEAT, reasons_for, rounded_down
+from apportion.views.reasons import OUTAGE_CAVEAT, reasons_for, remedy, rounded_down
 from apportion.views.terminal import labelled
 
 _MOST_ROWS = 20
@@ -66,6 +67,14 @@ def explanation_summary(
     for reason, (label, meaning) in reasons.items():
         facts[label] = f"{tally[reason]:,}. {meaning}" if tally[reason] else ""
     facts["Note"] = OUTAGE_CAVEAT if explanations and "outage" in plan.details else ""
+    if network.radio is not None:
+        table = _table(
+            _name("Device"), _name("Reason"), Column("What would let it in", overflow="fold")
+        )
+        for why in _some_of_each(explanations, list(reasons)):
+            cells = printable(why.name), reasons[why.reason][0], remedy(network, why)
+            table.add_row(*map(Text, cells))
+        return Group(labelled(facts), *_cut(table, len(explanations), "device"))
     table = _table(
         *map(_name, ("Device", "Reason", "AP")),
         *map(_number, ("Demand", "Fits at")),
@@ -104,6 +113,13 @@ def stress_summary(network: Network, plan: Plan, stress: Stress) -> RenderableTy
             f"{low[n]:.2%} to {high[n]:.2%}",
         )
     return Group(labelled(facts), *_cut(table, plan.num_served, "device"))
+
+
+def _some_of_each(explanations: Sequence[Explanation], order: list[str]) -> list[Explanation]:
+    """A row under a radio takes several lines, so few are shown, and each reason gets its turn."""
+    groups = ([why for why in explanations if why.reason == reason] for reason in order)
+    in_turn = filter(None, chain.from_iterable(zip_longest(*groups)))
+    return sorted(islice(in_turn, _MOST_ROWS // 2), key=lambda why: order.index(why.reason))
 
 
 def _displaced(network: Network, why: Explanation) -> str:

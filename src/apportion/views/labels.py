@@ -9,6 +9,9 @@ METHODS = {
     "equal-pa+cg-apa": "Equal-PA + CG-APA",
     "equal-pa+nearest": "Equal-PA + Nearest-APA",
     "brute-force": "Brute force",
+    "full-power": "Full power",
+    "openwifi-rrm": "OpenWiFi's RRM",
+    "load-aware": "Load-aware",
 }
 METRICS = {
     "num_served": "Devices served",
@@ -39,6 +42,12 @@ PARAMETERS = {
     "max_rate": "Top rate (bit/s/Hz)",
     "margin_db": "SINR margin (dB)",
     "bandwidth_hz": "Bandwidth (Hz)",
+    "num_channels": "Number of channels",
+    "width_mhz": "Channel width (MHz)",
+    "streams": "Spatial streams",
+    "max_airtime": "Most airtime",
+    "carrier_sense_dbm": "Carrier-sense level (dBm)",
+    "area_per_ap_m2": "Floor area for each AP (m²)",
     "csi_error": "Channel-estimate error, 1 \N{MINUS SIGN} \N{GREEK SMALL LETTER RHO}²",
 }
 SIZE = "APs x devices"

@@ -9,16 +9,17 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from apportion.base import units
-from apportion.base.arrays import Floats, Ints
+from apportion.base.arrays import Floats
 from apportion.base.text import count, listing, printable
+from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
 from apportion.solving import Check
+from apportion.views.ap_table import ap_table
 
-_MOST_AP_ROWS = 8
-_MOST_TUNED_ROWS = 12  # Under a radio the rows are the settings, which matter more.
-_NAME_WIDTH = 24
+# In ns-3, Wi-Fi plans bore some uplink with half their airtime free, but not when full.
+_TIGHT, _FULL_AIRTIME = 2.0, 0.9
 _STOPS = {
     "time-limit": "stopped at the time limit",
     "interrupted": "stopped by Ctrl-C",
@@ -33,7 +34,7 @@ def plan_summary(network: Network, plan: Plan) -> RenderableType:
     facts = labelled(_facts(network, plan))
     if not network.num_aps:
         return facts
-    return Group(facts, Text(), _ap_table(network, plan))
+    return Group(facts, Text(), ap_table(network, plan))
 
 
 def network_summary(network: Network, more: dict[str, str] | None = None) -> RenderableType:
@@ -94,19 +95,67 @@ def _span(values: Floats, unit: str) -> str:
 def _facts(network: Network, plan: Plan) -> dict[str, str]:
     unserved = [network.device_names[n] for n in np.flatnonzero(~plan.served)]
     stop = _STOPS.get(plan.stop_reason, printable(plan.stop_reason))
+    is_advice = plan.current_channel is not None
+    is_usual = is_advice and plan.stop_reason == "completed" and plan.method == defaults.METHOD
     return {
-        "Served": f"{plan.num_served:,} of {count(network.num_devices, 'device')}",
+        "Served": f"{plan.num_served:,} of {count(network.num_devices, 'device')}{_today(plan)}",
         "Bound": _bound(plan),
         "Weight": _weight(network, plan),
-        "Throughput": f"{plan.throughput:,.2f} bit/s/Hz, or "
+        "Throughput": ""
+        if is_advice and not plan.objective.endswith("throughput")
+        else f"{plan.throughput:,.2f} bit/s/Hz, or "
         f"{_with_prefix(plan.throughput * network.bandwidth_hz, 'bit/s')}",
         "Headroom": _headroom(plan),
-        "Search": f"{printable(plan.method)}, {printable(plan.objective)}: {stop}",
-        "Changes": _changes(plan),
+        "Search": ""
+        if is_usual
+        else f"{printable(plan.method)}, {printable(plan.objective)}: {stop}",
+        "Changes": "; ".join(filter(None, (_new_settings(network, plan), _changes(plan)))),
+        "Neighbours": _neighbours(network),
         "Outage": _outage(plan),
-        "Assumed": "; ".join(model_of(network).assumptions(network)),
+        "Assumed": "; ".join([*model_of(network).assumptions(network), *_unstated(network, plan)]),
         "Unserved": _names_within(unserved, 66) if unserved else "",
     }
+
+
+def _today(plan: Plan) -> str:
+    if plan.current_served is None:
+        return ""
+    gain = plan.num_served - plan.current_served
+    if not gain:
+        return ", as with today's settings"
+    return f", {'up' if gain > 0 else 'down'} from {plan.current_served:,} with today's settings"
+
+
+def _new_settings(network: Network, plan: Plan) -> str:
+    if plan.current_channel is None or (use := model_of(network).air_use(network, plan)) is None:
+        return ""
+    if not (changed := int(use.changed.sum())):
+        return (
+            "none allowed"
+            if network.max_changes == 0
+            else "none: no change was found that buys anything"
+        )
+    limit = f" (the limit is {network.max_changes:,})" if network.max_changes else ""
+    return f"{changed:,} of {count(network.num_aps, 'AP')}{limit}"
+
+
+def _neighbours(network: Network) -> str:
+    if not network.neighbours:
+        return ""
+    percent = 100 * np.array([neighbour.airtime for neighbour in network.neighbours])
+    each = _span(percent, "%").replace(" %", "%")
+    return f"{count(len(percent), 'radio')} in earshot, each taken to be busy {each} of the time"
+
+
+def _unstated(network: Network, plan: Plan) -> list[str]:
+    if plan.current_channel is None or network.radio is None:
+        return []
+    found = ["full power today"] * (network.current_power_w is None)
+    is_tight = network.radio.carrier_sense_dbm is not None and (plan.headroom or 0) < _TIGHT
+    has_reserve = network.radio.max_airtime < _FULL_AIRTIME or network.margin_db.any()
+    return found + ["steady downlink traffic and no reserve (--max-airtime)"] * (
+        is_tight and not has_reserve
+    )
 
 
 def _bound(plan: Plan) -> str:
@@ -136,9 +185,15 @@ def _headroom(plan: Plan) -> str:
     if plan.headroom is None or plan.headroom == math.inf:
         return ""
     percent = math.floor(100 * (plan.headroom - 1) + 1e-6)
+    was = plan.details.get("current_headroom")
+    before = (
+        f" ({100 * (was - 1):,.0f}% today)"
+        if was and plan.current_served == plan.num_served
+        else ""
+    )
     if percent < 1:
         return "none: the busiest AP is full"
-    return f"all served demands could grow by {percent:,}%"
+    return f"all served demands could grow by {percent:,}%{before}"
 
 
 def _changes(plan: Plan) -> str:
@@ -164,66 +219,3 @@ def _with_prefix(value: float, unit: str, form: str = ",.2f") -> str:
     scales = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
     scale, prefix = next((pair for pair in scales if value >= pair[0]), (1.0, ""))
     return f"{value / scale:{form}} {prefix}{unit}"
-
-
-def _ap_table(network: Network, plan: Plan) -> Table:
-    """A row for each AP; where there are many, for the busiest, and one for all the rest."""
-    bins = network.num_aps + 1
-    served = np.bincount(plan.ap[plan.served] + 1, minlength=bins)[1:]
-    throughput = np.bincount(plan.ap + 1, plan.rate, bins)[1:]
-    rows = _rows(network, served)
-    groups = [aps for _, aps in rows]
-    columns = {
-        "Served": [f"{served[aps].sum():,}" for aps in groups],
-        "bit/s/Hz": [f"{throughput[aps].sum():,.2f}" for aps in groups],
-        **(_powers if network.radio is None else _settings)(network, plan, groups),
-    }
-    table = Table(
-        Column("AP", max_width=_NAME_WIDTH, no_wrap=True),
-        *(Column(title, justify="right") for title in columns),
-        box=None,
-        pad_edge=False,
-    )
-    for (name, _), *cells in zip(rows, *columns.values(), strict=True):
-        table.add_row(Text(printable(name)), *cells)
-    return table
-
-
-def _powers(network: Network, plan: Plan, groups: list[Ints]) -> dict[str, list[str]]:
-    sent_w = [float(plan.ap_power_w[aps].sum()) for aps in groups]
-    return {
-        "Power": [_dbm(power_w) for power_w in sent_w],
-        "Of budget": [
-            _share(power_w / network.max_power_w[aps].sum()) if power_w else ""
-            for power_w, aps in zip(sent_w, groups, strict=True)
-        ],
-    }
-
-
-def _settings(network: Network, plan: Plan, groups: list[Ints]) -> dict[str, list[str]]:
-    """What to set on each AP, and how much of the airtime that it may use the demands take."""
-    assert plan.ap_channel is not None
-    load, power_w = model_of(network).ap_load(network, plan), plan.ap_power_w
-    one = [int(aps[0]) if len(aps) == 1 else None for aps in groups]
-    return {
-        "Channel": [str(plan.ap_channel[k]) if k is not None and power_w[k] else "" for k in one],
-        "Power": ["" if k is None else _dbm(power_w[k]) for k in one],
-        "Load": [f"{load[k]:.0%}" if k is not None and power_w[k] else "" for k in one],
-    }
-
-
-def _dbm(power_w: float) -> str:
-    return f"{units.w_to_dbm(power_w):.1f} dBm" if power_w else "off"
-
-
-def _rows(network: Network, served: Ints) -> list[tuple[str, Ints]]:
-    most = _MOST_AP_ROWS if network.radio is None else _MOST_TUNED_ROWS
-    if network.num_aps <= most:
-        return [(name, np.array([k])) for k, name in enumerate(network.ap_names)]
-    busiest, rest = np.split(np.argsort(-served, kind="stable"), [most - 1])
-    rows = [(network.ap_names[k], np.array([k])) for k in busiest]
-    return [*rows, (f"{len(rest):,} others, in all", rest)]
-
-
-def _share(fraction: float) -> str:
-    return f"{fraction:.1%}" if fraction >= 0.001 else "<0.1%"

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.airtime.equations import rates
+from apportion.airtime.equations import rates, rules
+from apportion.airtime.equations.levels import OVERFILL, ROUNDING_ERROR, radio_of
 from apportion.airtime.equations.links import charged
-from apportion.airtime.equations.settings import OVERFILL, ROUNDING_ERROR, radio_of
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
+from apportion.base.validation import SMALLEST
 from apportion.model.allocation import Turns
 from apportion.model.network import Network
 
@@ -83,22 +84,16 @@ def airtime_needed(network: Network, ap: Ints, turns: Turns) -> Floats:
 
 def cheapest_first(network: Network, ap: Ints, turns: Turns) -> Floats:
     """(devices,) the airtime of each, where those that need least are admitted while they fit."""
-    need, affected = airtime_needed(network, ap, turns), charged(network, turns)
-    left = np.full(network.num_aps, radio_of(network).max_airtime * (1 + OVERFILL))
-    airtime, listeners = np.zeros(network.num_devices), [np.flatnonzero(row) for row in affected]
-    for n in np.argsort(need, kind="stable")[: np.count_nonzero(np.isfinite(need))]:
-        if need[n] <= left[listeners[ap[n]]].min():
-            left[listeners[ap[n]]] -= need[n]
-            airtime[n] = need[n]
-    return airtime
+    return rules.cheapest_first(network, ap, turns, airtime_needed(network, ap, turns))
 
 
 def everyone_admitted(network: Network, ap: Ints, turns: Turns) -> Floats:
     """(devices,) the airtime of each, where an overloaded AP cuts all its devices alike."""
     need, most = airtime_needed(network, ap, turns), radio_of(network).max_airtime
     need[np.isinf(need)] = 0.0
-    busy = rates.busy(network, ap, turns._replace(airtime=need))
-    worst = (charged(network, turns) * busy).max(axis=1)
-    cut = np.where(worst > most * (1 + OVERFILL), worst / most, 1.0)
+    use = rates.air_use(network, ap, turns._replace(airtime=need))
+    fill = (use.own + use.shared) / np.maximum(most - use.neighbours, SMALLEST)
+    worst = (charged(network, turns) * fill).max(axis=1)
+    cut = np.where(worst > 1 + OVERFILL, worst, 1.0)
     airtime: Floats = need / cut[ap]
     return airtime

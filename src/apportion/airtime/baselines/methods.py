@@ -4,7 +4,8 @@ import numpy as np
 
 from apportion.airtime.baselines import association, tuning
 from apportion.airtime.equations import settings
-from apportion.airtime.equations.settings import radio_of
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import radio_of
 from apportion.base import validation
 from apportion.base.errors import InputError
 from apportion.model import defaults
@@ -30,9 +31,7 @@ def run(network: Network, request: Request) -> Outcome:
         )
     else:
         channel, power_w = tuning.greedy_channels(network, rng), settings.top_power_w(network)
-    turns = Turns(
-        np.zeros(network.num_devices), np.array(radio_of(network).channels)[channel], power_w
-    )
+    turns = Turns(np.zeros(network.num_devices), channels_of(network)[channel], power_w)
     if request.method == "load-aware":
         ap = association.steered(network, turns)
     else:
@@ -49,4 +48,6 @@ def _unsupported(network: Network, request: Request) -> str | None:
         return f"gives out no spare airtime, and cannot honour objective {request.objective!r}"
     if request.method == "load-aware" and not radio_of(network).steering:
         return "moves devices, and cannot honour a radio without steering"
+    if network.max_changes is not None:
+        return "sets every AP anew, and cannot honour max_changes"
     return request.unheeded_by_baselines(network)

@@ -6,9 +6,11 @@ import numpy as np
 
 from apportion.airtime.equations import settings
 from apportion.airtime.equations.ap_gain import gain_between_aps
-from apportion.airtime.equations.settings import level_w, radio_of
+from apportion.airtime.equations.channels import channels_of, neighbour_airtime
+from apportion.airtime.equations.levels import level_w, radio_of
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
+from apportion.model import defaults
 from apportion.model.network import Network
 
 
@@ -34,7 +36,8 @@ def greedy_channels(network: Network, rng: np.random.Generator) -> Ints:
     """Each AP in turn takes the channel with the least power to and from the APs already on it."""
     arrives_w = gain_between_aps(network) * settings.top_power_w(network)[:, None]
     coupling_w, passes = arrives_w + arrives_w.T, np.arange(PARAMS.passes)
-    barred = np.where(settings.open_channels(network), 0.0, np.inf)
+    found_w = _num_neighbours(network) * level_w(PARAMS.scan_dbm)
+    barred = np.where(settings.open_channels(network), found_w, np.inf)
     cost_w = np.tile(barred.T, (len(passes), 1, 1))  # (passes, channels, aps)
     channel, total_w = np.zeros((len(passes), network.num_aps), np.int64), np.zeros(len(passes))
     for k in rng.permuted(channel + np.arange(network.num_aps), axis=1).T:
@@ -53,9 +56,10 @@ def least_used_channels(network: Network, rng: np.random.Generator) -> Ints:
     may_use, found = settings.open_channels(network), _found_by_scan(network)
     foreign = False if network.allowed is None else ~network.allowed.any(axis=1)
     counts, channel = found * (1 + np.atleast_1d(foreign))[:, None], np.full(network.num_aps, -1)
+    next_door = 2 * _num_neighbours(network)
     for k in np.argsort(may_use.sum(axis=1) > 1, kind="stable"):
         use = np.bincount(channel + 1, counts[:, k], may_use.shape[1] + 1)[1:]
-        use = np.where(may_use[k], use, np.inf)
+        use = np.where(may_use[k], use + next_door[k], np.inf)
         channel[k] = rng.choice(np.flatnonzero(use == use.min()))
     return channel
 
@@ -76,11 +80,16 @@ def neighbourly_power_w(network: Network) -> Floats:
             wanted_w, home, units.dbm_to_w(radio.coverage_dbm or 0) / network.gain[home, covered]
         )
     if radio.power_steps_db is not None:
-        levels_w = network.max_power_w[:, None] * settings.power_factors(radio)
+        levels_w = settings.power_levels_w(network)
         wanted_w = levels_w.min(
             axis=1, where=levels_w >= wanted_w[:, None] * (1 - 1e-12), initial=np.inf
         )
     return np.where(settings.pinned(network), top_w, np.minimum(wanted_w, top_w))
+
+
+def _num_neighbours(network: Network) -> Floats:
+    """(aps, channels) other people's radios, counted by their airtime."""
+    return neighbour_airtime(network, channels_of(network)) / defaults.NEIGHBOUR_AIRTIME
 
 
 def _found_by_scan(network: Network) -> Bools:

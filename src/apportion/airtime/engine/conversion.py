@@ -6,8 +6,9 @@ from apportion.airtime.engine.search.annealer import Annealer
 from apportion.airtime.engine.search.site import Site, links_to
 from apportion.airtime.engine.search.state import Solution, new_solution
 from apportion.airtime.equations import rates
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import ROUNDING_ERROR, TOLERANCE, radio_of
 from apportion.airtime.equations.links import charged
-from apportion.airtime.equations.settings import ROUNDING_ERROR, TOLERANCE, radio_of
 from apportion.base.arrays import Floats, Ints
 from apportion.model.allocation import Allocation, Turns, taken
 from apportion.model.network import Network
@@ -24,13 +25,13 @@ def solution_from(
     site, blank = annealer.site, annealer.blank()
     channel, power_w = blank.channel, blank.power_w
     if (turns := allocation.turns) is not None:
-        kept = (
-            turns.ap_channel[:, None] == np.array(radio_of(network).channels)
-        ) & site.open_channels
+        kept = (turns.ap_channel[:, None] == channels_of(network)) & site.open_channels
         channel = np.where(kept.any(axis=1), kept.argmax(axis=1), channel)
         power_w = _settable(site, np.where(turns.ap_channel >= 0, turns.ap_power_w, power_w))
         raised = site.links["ap"][site.device_start[annealer.uncovered(power_w)]]
         power_w[raised] = site.top_power_w[raised]
+        if not annealer.is_within_changes(channel, power_w):
+            channel, power_w = blank.channel, blank.power_w
     return new_solution(channel, power_w, links_to(site, ap))
 
 
@@ -42,7 +43,7 @@ def allocation_from(network: Network, annealer: Annealer, with_leads: bool) -> A
     best = annealer.best if with_leads else annealer.settled(annealer.best)
     solution = annealer.settled(best, lead_rate)
     ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
-    turns = Turns(share, np.array(radio.channels)[solution.channel], solution.power_w)
+    turns = Turns(share, channels_of(network)[solution.channel], solution.power_w)
     padding = _SMOOTH_PADDING if radio.rates is None or radio.retry_share else ROUNDING_ERROR
     airtime = np.where(ap >= 0, np.nextafter(share * (1 + padding), np.inf), 0.0)
     if (rates.busy(network, ap, turns._replace(airtime=airtime)) > radio.max_airtime).any():

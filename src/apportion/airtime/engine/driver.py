@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import NamedTuple
 
+from apportion.airtime.engine import advice
 from apportion.airtime.engine.feasibility import serve_required
 from apportion.airtime.engine.proof.branch_and_bound import is_within_reach
 from apportion.airtime.engine.proof.relaxation import relaxed_bound
@@ -11,6 +12,7 @@ from apportion.airtime.engine.proving import proof_of, weight_served
 from apportion.airtime.engine.stages import Run
 from apportion.airtime.equations import rates, rules
 from apportion.airtime.equations.settings import idle_allocation
+from apportion.airtime.equations.today import has_today
 from apportion.base.arrays import Floats
 from apportion.base.clock import Clock, OutOfTime
 from apportion.base.errors import InputError
@@ -52,10 +54,30 @@ def run(network: Network, request: Request, given: Allocation | None = None) -> 
     if "serve_at_least" in request.options:
         raise InputError("serve_at_least works only in the paper's one-channel model; leave it out")
     task = Task(network, request)
+    advice.check_limit(network)
     if not network.gain.size:
         if task.required.any():
             serve_required(network, request)
         return Outcome(idle_allocation(network))
+    if has_today(network) and not request.stable:
+        return advice.advise(task, _search, _hold, given)
+    return _search(task, given)
+
+
+def _hold(task: Task) -> Allocation:
+    """One run on settings that stay. It may leave out a required device."""
+    network, search = task.network, Run(task)
+    if task.request.objective != "throughput":
+        bound = relaxed_bound(network, task.weight)[0].weight
+        search.admit(bound, task.request.clock)
+        _prove(search, bound, task.request.clock)
+    if task.request.objective != "served":
+        search.improve(task.request.clock)
+    return search.allocation()
+
+
+def _search(task: Task, given: Allocation | None) -> Outcome:
+    network, request = task.network, task.request
     bound = relaxed_bound(network, task.weight)
     solve = partial(_solve, given=given, relaxed=bound)
     side_by_side = request.method == "auto" and network.gain.size <= PARAMS.most_gains_for_two_runs

@@ -20,7 +20,7 @@ def proof_of(run: Run, bound: float, clock: Clock) -> BranchAndBound:
 
     def take(channel: Ints, power_w: Floats, ap: Ints) -> float:
         solution = new_solution(channel, power_w, links_to(annealer.site, ap))
-        if not len(annealer.uncovered(power_w)):
+        if not len(annealer.uncovered(power_w)) and annealer.is_within_changes(channel, power_w):
             annealer.offer(annealer.settled(solution))
         return weight_served(run)
 

@@ -82,7 +82,7 @@ class Run:
                 or task.network.num_devices <= PARAMS.few_devices
                 or self._is_far_off()
             ):
-                annealer.keep_channels(None)
+                annealer.keep(None)
                 annealer.admit(
                     annealer.best if self._starts else annealer.blank(), self._work, goal
                 )
@@ -91,7 +91,7 @@ class Run:
     def stay_close(self) -> None:
         """With `stable`, undo the changes that buy nothing."""
         if self._stable:
-            self.annealer.keep_channels(self._starts[0].channel)
+            self.annealer.keep(self._starts[0])
             self.annealer.break_ties(PARAMS.repair * self._work, self.task.stay_bonus)
 
     def improve(self, clock: Clock) -> None:
@@ -120,7 +120,7 @@ class Run:
 
     def _repair(self, start: Solution, goal: float) -> None:
         annealer = self.annealer
-        annealer.keep_channels(start.channel)
+        annealer.keep(start)
         annealer.admit(annealer.best, PARAMS.repair * self._work, goal, PARAMS.repair_heat)
         self.stay_close()
 

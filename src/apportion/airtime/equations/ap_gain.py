@@ -4,13 +4,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from apportion.airtime.equations.settings import level_w, needs_ap_gain, radio_of
+from apportion.airtime.equations.levels import level_w, needs_ap_gain, radio_of
 from apportion.base import units
 from apportion.base.arrays import Floats, frozen
 from apportion.base.validation import SMALLEST
 from apportion.model.network import Network
+from apportion.model.places import loudest_devices
 
-_STAND_INS = 4  # Enough to average shadowing out, and few enough to be near the AP.
 _estimates: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
 
 
@@ -48,18 +48,15 @@ def _estimate(network: Network) -> Floats:
 
     A link that was not heard counts as 10 dB under the faintest that was, or else as noise.
     """
-    gain, (num_aps, num_devices) = network.gain, network.gain.shape
+    gain, num_aps = network.gain, network.num_aps
     heard = gain > 0
     if not heard.any():
         return np.zeros((num_aps, num_aps))
     at_noise = network.noise_w.min() / max(network.max_power_w.max(), SMALLEST)
     unheard = max(min(gain.min(where=heard, initial=np.inf) / 10, at_noise), SMALLEST)
-    count = min(_STAND_INS, num_devices)
     mean_log = np.full((num_aps, num_aps), np.log(unheard))
     for k in range(num_aps):
-        # All that tie with the last are taken, so that the order of the devices does not matter.
-        loudest = heard[k] & (gain[k] >= np.partition(gain[k], -count)[-count])
-        if loudest.any():
+        if len(loudest := loudest_devices(gain[k])):
             mean_log[:, k] = np.log(np.maximum(gain[:, loudest], unheard)).mean(axis=1)
     estimate: Floats = np.exp((mean_log + mean_log.T) / 2)
     np.fill_diagonal(estimate, 0.0)

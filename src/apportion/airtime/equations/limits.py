@@ -2,16 +2,12 @@
 
 import numpy as np
 
+from apportion.airtime.equations.channels import channels_of, neighbour_airtime
+from apportion.airtime.equations.levels import TOLERANCE, least_sinr, level_w, radio_of
 from apportion.airtime.equations.links import is_answered
 from apportion.airtime.equations.rates import airtime_at
-from apportion.airtime.equations.settings import (
-    TOLERANCE,
-    least_sinr,
-    level_w,
-    radio_of,
-    top_power_w,
-)
-from apportion.base.arrays import Floats, blocks
+from apportion.airtime.equations.settings import open_channels, top_power_w
+from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 
@@ -21,15 +17,25 @@ def capacity(network: Network) -> float:
     return radio_of(network).max_airtime * (1 + 2 * TOLERANCE)
 
 
-def lone_snr(network: Network, aps: slice) -> Floats:
+def room_left(network: Network) -> Floats:
+    """(aps, channels) the capacity less the neighbours' airtime; 0 on a channel that is barred."""
+    taken = neighbour_airtime(network, channels_of(network))
+    return (capacity(network) - taken) * open_channels(network)
+
+
+def lone_snr(network: Network, aps: slice, devices: Ints | slice = slice(None)) -> Floats:
     """(aps, devices) the SINR at full power with no interference; 0 where a link is unusable."""
-    power_w, (signal, leak, extra_w) = top_power_w(network)[aps, None], link_terms(network, aps)
-    snr: Floats = signal * (power_w * (1 + 1e-13)) / (network.noise_w + (leak * power_w + extra_w))
+    power_w, (signal, leak, extra_w) = (
+        top_power_w(network)[aps, None],
+        link_terms(network, aps, devices),
+    )
+    noise_w = network.noise_w[devices]
+    snr: Floats = signal * (power_w * (1 + 1e-13)) / (noise_w + (leak * power_w + extra_w))
     if (radio := radio_of(network)).sensitivity_dbm is not None or radio.least_sinr_db is not None:
-        gain = network.gain[aps]
+        gain = network.gain[aps, devices]
         snr *= (gain * power_w >= level_w(radio.sensitivity_dbm, 0.0)) & (snr >= least_sinr(radio))
-        snr *= is_answered(radio, gain, network.noise_w)
-    return snr if network.allowed is None else snr * network.allowed[aps]
+        snr *= is_answered(radio, gain, noise_w)
+    return snr if network.allowed is None else snr * network.allowed[aps, devices]
 
 
 def lone_airtime(network: Network, snr: Floats) -> Floats:

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
+from apportion.airtime.equations.channels import neighbour_airtime
+from apportion.airtime.equations.levels import TOLERANCE, radio_of, turns_of
 from apportion.airtime.equations.links import hears, links_of
-from apportion.airtime.equations.settings import (
-    TOLERANCE,
-    radio_of,
-    turns_of,
-)
+from apportion.airtime.equations.today import today
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
+from apportion.model.air_use import AirUse
 from apportion.model.allocation import Allocation, Turns, sum_by_ap
 from apportion.model.network import Network
 from apportion.model.radio import Radio
+
+_ALL = slice(None)
 
 
 def link_rate(radio: Radio, ratio: Floats) -> Floats:
@@ -27,16 +28,17 @@ def link_rate(radio: Radio, ratio: Floats) -> Floats:
     return rates
 
 
-def dependable_rate(network: Network, ratio: Floats) -> Floats:
+def dependable_rate(network: Network, ratio: Floats, devices: Ints | slice = _ALL) -> Floats:
     """(..., devices) the link rate that is left with each device's margin taken off its SINR."""
-    faded = ratio / units.db_to_linear(network.margin_db)
-    return np.minimum(link_rate(radio_of(network), faded), network.max_rate)
+    faded = ratio / units.db_to_linear(network.margin_db[devices])
+    return np.minimum(link_rate(radio_of(network), faded), network.max_rate[devices])
 
 
-def airtime_at(network: Network, ratio: Floats) -> Floats:
+def airtime_at(network: Network, ratio: Floats, devices: Ints | slice = _ALL) -> Floats:
     """(..., devices) what meets each demand at an SINR, if no frame is lost; or else infinite."""
+    demand = network.demand[devices]
     with np.errstate(all="ignore"):
-        return np.where(network.demand > 0, network.demand / dependable_rate(network, ratio), 0.0)
+        return np.where(demand > 0, demand / dependable_rate(network, ratio, devices), 0.0)
 
 
 def needed_airtime(network: Network, ap: Ints, turns: Turns) -> Floats:
@@ -54,21 +56,37 @@ def rates_of(network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
     return rate, useful * dependable_rate(network, ratio) >= network.demand
 
 
+def taken_by_neighbours(network: Network, turns: Turns) -> Floats:
+    """(aps,) the airtime that other people's radios take from each AP that is on."""
+    labels, column = np.unique(turns.ap_channel, return_inverse=True)
+    taken: Floats = neighbour_airtime(network, labels)[np.arange(network.num_aps), column]
+    return taken * (turns.ap_power_w > 0)
+
+
+def air_use(network: Network, ap: Ints, turns: Turns) -> AirUse:
+    """Where each AP's time goes."""
+    own, heard = sum_by_ap(network.num_aps, ap, turns.airtime), hears(network, turns)
+    changed = today(network).changes_in(turns.ap_channel, turns.ap_power_w)
+    return AirUse(
+        own, (heard * own).sum(axis=1), taken_by_neighbours(network, turns), heard, changed
+    )
+
+
 def busy(network: Network, ap: Ints, turns: Turns) -> Floats:
-    """(aps,) each AP's own airtime, plus that of every AP that it hears."""
-    own = sum_by_ap(network.num_aps, ap, turns.airtime)
-    total: Floats = own + (hears(network, turns) * own).sum(axis=1)
-    return total
+    """(aps,) each AP's own airtime, plus that of every AP and neighbour that it hears."""
+    return air_use(network, ap, turns).busy
 
 
-def needed_busy(network: Network, allocation: Allocation, served: Bools) -> Floats:
-    """(aps,) `busy`, if the served devices had just the airtime that they need."""
+def needed_use(network: Network, allocation: Allocation, served: Bools) -> AirUse:
+    """`air_use`, if the served devices had just the airtime that they need."""
     turns = turns_of(allocation)
     needed = needed_airtime(network, allocation.ap, turns)
-    return busy(network, allocation.ap, turns._replace(airtime=np.where(served, needed, 0.0)))
+    return air_use(network, allocation.ap, turns._replace(airtime=np.where(served, needed, 0.0)))
 
 
 def headroom(network: Network, allocation: Allocation, served: Bools) -> float:
     """The factor by which all served demands could grow, on the same APs and settings."""
-    busiest = float(needed_busy(network, allocation, served).max(initial=0.0))
-    return radio_of(network).max_airtime / busiest if busiest else math.inf
+    use = needed_use(network, allocation, served)
+    load, room = use.own + use.shared, radio_of(network).max_airtime - use.neighbours
+    with np.errstate(over="ignore"):
+        return float((room[load > 0] / load[load > 0]).min(initial=math.inf))

@@ -5,8 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from apportion.airtime.equations import rates, settings
-from apportion.airtime.equations.settings import TOLERANCE, radio_of, turns_of
-from apportion.base.arrays import Floats
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import OVERFILL, TOLERANCE, level_w, radio_of, turns_of
+from apportion.airtime.equations.links import charged
+from apportion.airtime.equations.today import today
+from apportion.base.arrays import Floats, Ints
+from apportion.base.text import count
 from apportion.model.allocation import Allocation, Turns, barred_links
 from apportion.model.network import Network
 
@@ -17,6 +21,7 @@ def broken_rules(network: Network, allocation: Allocation) -> list[str]:
     return [
         *_channels(network, turns),
         *_powers(network, turns.ap_power_w),
+        *_changes(network, turns),
         *_airtime(network, allocation),
         *barred_links(network, allocation.ap),
         *_association(network, allocation),
@@ -24,7 +29,7 @@ def broken_rules(network: Network, allocation: Allocation) -> list[str]:
 
 
 def _channels(network: Network, turns: Turns) -> Iterator[str]:
-    chosen = turns.ap_channel[:, None] == np.array(radio_of(network).channels)
+    chosen = turns.ap_channel[:, None] == channels_of(network)
     may_use = (chosen & settings.open_channels(network)).any(axis=1)
     for k in np.flatnonzero((turns.ap_power_w > 0) & ~may_use):
         yield f"AP {network.ap_names[k]!r} may not use channel {turns.ap_channel[k]}"
@@ -40,12 +45,17 @@ def _powers(network: Network, power_w: Floats) -> Iterator[str]:
     top_w = settings.top_power_w(network)
     for k in np.flatnonzero(is_pinned & ~np.isclose(power_w, top_w, TOLERANCE, 0)).tolist():
         yield f"{sends(k)}, but is pinned at {float(top_w[k])!r} W"
-    if len(factors := settings.power_factors(radio_of(network))):
-        on_step = np.isclose(power_w[:, None], budget_w[:, None] * factors, TOLERANCE, 0).any(
-            axis=1
-        )
+    if (levels_w := settings.power_levels_w(network)).size:
+        on_step = np.isclose(power_w[:, None], levels_w, TOLERANCE, 0).any(axis=1)
         for k in np.flatnonzero((power_w > 0) & ~on_step & ~is_pinned).tolist():
             yield f"{sends(k)}, which is none of its power steps"
+
+
+def _changes(network: Network, turns: Turns) -> Iterator[str]:
+    if network.max_changes is not None:
+        changed = int(today(network).changes_in(turns.ap_channel, turns.ap_power_w).sum())
+        if changed > network.max_changes:
+            yield f"it changes {count(changed, 'AP')}, but max_changes is {network.max_changes}"
 
 
 def _airtime(network: Network, allocation: Allocation) -> Iterator[str]:
@@ -68,16 +78,48 @@ def _association(network: Network, allocation: Allocation) -> Iterator[str]:
     on, names = np.flatnonzero(ap >= 0), network.device_names
     for n in on[power_w[ap[on]] == 0]:
         yield f"device {names[n]!r} is on AP {network.ap_names[ap[n]]!r}, which is off"
-    if radio.steering and radio.coverage_dbm is None:
-        return
-    strongest_w = settings.strongest_w(network, power_w)
     if not radio.steering:
-        own_w = power_w[ap[on]] * network.gain[ap[on], on]
-        for n in on[own_w < strongest_w[on] * (1 - TOLERANCE)]:
+        for n in on[~settings.is_loudest(network, ap, power_w)[on]]:
             yield (
                 f"device {names[n]!r} is on AP {network.ap_names[ap[n]]!r}, "
                 "but without steering it would join a stronger one"
             )
-    lost = settings.must_be_covered(network) & (strongest_w < settings.level_w(radio.coverage_dbm))
+    if radio.coverage_dbm is None:
+        return
+    strongest_w = settings.strongest_w(network, power_w)
+    lost = settings.must_be_covered(network) & (strongest_w < level_w(radio.coverage_dbm))
     for n in np.flatnonzero(lost):
-        yield f"device {names[n]!r} hears no AP at {radio.coverage_dbm:g} dBm, as at full power"
+        yield f"device {names[n]!r} hears no AP at {radio.coverage_dbm:g} dBm, though it could"
+
+
+def salvage(network: Network, allocation: Allocation | None) -> Allocation:
+    """Keep the settings if they are valid, and on them the links that still fit."""
+    idle = settings.idle_allocation(network)
+    if allocation is None or (old := allocation.turns) is None:
+        return idle
+    channel = np.where(old.ap_channel < 0, turns_of(idle).ap_channel, old.ap_channel)
+    turns = Turns(np.zeros(network.num_devices), channel, old.ap_power_w)
+    if broken_rules(network, Allocation.in_turns(idle.ap, turns)):
+        return idle
+    need = rates.needed_airtime(network, allocation.ap, turns) * (1 + TOLERANCE)
+    keep = (
+        (allocation.ap >= 0) & np.isfinite(need) & settings.may_join(network, allocation.ap, turns)
+    )
+    airtime = cheapest_first(network, allocation.ap, turns, np.where(keep, need, np.inf))
+    return Allocation.in_turns(
+        np.where(airtime > 0, allocation.ap, -1), turns._replace(airtime=airtime)
+    )
+
+
+def cheapest_first(network: Network, ap: Ints, turns: Turns, need: Floats) -> Floats:
+    """(devices,) the airtime of each, where those that `need` least are admitted while they fit."""
+    left = radio_of(network).max_airtime * (1 + OVERFILL) - rates.taken_by_neighbours(
+        network, turns
+    )
+    listeners = [np.flatnonzero(row) for row in charged(network, turns)]
+    airtime = np.zeros(network.num_devices)
+    for n in np.argsort(need, kind="stable")[: np.count_nonzero(np.isfinite(need))]:
+        if need[n] <= left[listeners[ap[n]]].min():
+            left[listeners[ap[n]]] -= need[n]
+            airtime[n] = need[n]
+    return airtime

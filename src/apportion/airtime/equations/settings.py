@@ -1,103 +1,72 @@
-"""What each AP can be set to, and the radio's levels in watts."""
-
-import math
+"""What each AP can be set to. It may always keep today's setting, unless a limit bars that."""
 
 import numpy as np
 
-from apportion.base import units
-from apportion.base.arrays import Bools, Floats
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import TOLERANCE, level_w, power_factors, radio_of
+from apportion.airtime.equations.today import today
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.allocation import Allocation, Turns
 from apportion.model.network import Network
-from apportion.model.radio import Radio
-
-# Whole-dB surveys put signals right on a threshold, and round demands fill an AP exactly. So that
-# rounding does not decide these, levels and airtime within this share of a limit count as on it.
-TOLERANCE = 2e-10
-# Solvers let an AP's airtime pass the limit by this share, since an exact fit may sum to more.
-OVERFILL = 1e-12
-# They pad airtime by this share, for the few roundings between a demand and its rate.
-ROUNDING_ERROR = 2e-15
 
 
-def radio_of(network: Network) -> Radio:
-    """The radio of a network that is known to have one."""
-    assert network.radio is not None
-    return network.radio
-
-
-def turns_of(allocation: Allocation) -> Turns:
-    """The airtime and settings of an allocation that is known to have them."""
-    assert allocation.turns is not None
-    return allocation.turns
-
-
-def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
-    """The least power that counts as reaching a level."""
-    return otherwise if dbm is None else float(units.dbm_to_w(dbm)) * (1 - TOLERANCE)
-
-
-def answer_w(radio: Radio) -> float:
-    """What a device answers with; infinite where the radio takes answers for granted."""
-    return (
-        math.inf
-        if radio.device_power_dbm is None
-        else float(units.dbm_to_w(radio.device_power_dbm))
-    )
-
-
-def least_gain(radio: Radio) -> float:
-    """Below this, an AP would not hear a device's answers."""
-    return level_w(radio.sensitivity_dbm, 0.0) / answer_w(radio)
-
-
-def least_sinr(radio: Radio) -> float:
-    """The least SINR that counts as usable."""
-    return (
-        0.0
-        if radio.least_sinr_db is None
-        else float(units.db_to_linear(radio.least_sinr_db)) * (1 - TOLERANCE)
-    )
-
-
-def checks_answers(radio: Radio) -> bool:
-    """Whether devices' answers can be drowned, and can drown others."""
-    return radio.least_sinr_db is not None and radio.device_power_dbm is not None
-
-
-def needs_ap_gain(radio: Radio) -> bool:
-    """Whether any rule depends on what one AP receives from another."""
-    return checks_answers(radio) or radio.carrier_sense_dbm is not None
-
-
-def power_factors(radio: Radio) -> Floats:
-    """The settable shares of a budget, highest first; empty where any power can be set."""
-    return units.db_to_linear(np.array(radio.power_steps_db or (), np.float64))
+def power_levels_w(network: Network) -> Floats:
+    """(aps, steps) the settable powers, highest first; no columns where any power can be set."""
+    levels_w = network.max_power_w[:, None] * power_factors(radio_of(network))
+    if levels_w.size and network.current_power_w is not None:
+        now = today(network)
+        own_w = np.where(
+            now.power_w > 0, np.minimum(now.power_w, network.max_power_w), levels_w[:, 0]
+        )
+        levels_w = -np.sort(-np.column_stack([levels_w, own_w]))
+    return levels_w
 
 
 def pinned(network: Network) -> Bools:
     """(aps,) whose power is fixed."""
-    if network.pinned_power_w is None:
-        return np.zeros(network.num_aps, bool)
-    return ~np.isnan(network.pinned_power_w)
+    return ~np.isnan(_fixed_power_w(network))
 
 
 def top_power_w(network: Network) -> Floats:
     """(aps,) full power: the highest that each AP can be set to."""
-    factors = power_factors(radio_of(network))
-    top_w = network.max_power_w * (factors[0] if len(factors) else 1.0)
-    if network.pinned_power_w is None:
-        return top_w
-    return np.where(pinned(network), network.pinned_power_w, top_w)
+    levels_w, fixed_w = power_levels_w(network), _fixed_power_w(network)
+    return np.where(
+        np.isnan(fixed_w), levels_w[:, 0] if levels_w.size else network.max_power_w, fixed_w
+    )
 
 
 def open_channels(network: Network) -> Bools:
-    """(aps, channels) which of the radio's channels each AP may use."""
-    channels = radio_of(network).channels
-    result = np.ones((network.num_aps, len(channels)), bool)
+    """(aps, channels) which of `channels_of` each AP may use."""
+    channels, now = channels_of(network), today(network)
+    is_todays = channels == now.channel[:, None]
+    result: Bools = is_todays | np.isin(channels, radio_of(network).channels)
     for k, own in enumerate(network.ap_channels or ()):
         if own is not None:
             result[k] = np.isin(channels, own)
+    if network.max_changes == 0:
+        result = np.where((result & is_todays).any(axis=1, keepdims=True), is_todays, result)
     return result
+
+
+def must_change(network: Network) -> Bools:
+    """(aps,) whose setting of today a limit bars."""
+    now, top_w = today(network), top_power_w(network)
+    may_stay = (open_channels(network) & (channels_of(network) == now.channel[:, None])).any(axis=1)
+    differs = ~np.isclose(now.power_w, top_w, TOLERANCE, 0)
+    barred: Bools = (differs & (pinned(network) | (now.power_w > top_w))) | (
+        ~may_stay & (now.power_w > 0)
+    )
+    return barred & now.is_known
+
+
+def _fixed_power_w(network: Network) -> Floats:
+    fixed_w = np.full(network.num_aps, np.nan)
+    if network.max_changes == 0:
+        now = today(network)
+        fixed_w[now.is_known] = np.minimum(now.power_w, network.max_power_w)[now.is_known]
+    if network.pinned_power_w is not None:
+        fixed_w = np.where(np.isnan(network.pinned_power_w), fixed_w, network.pinned_power_w)
+    return fixed_w
 
 
 def strongest_w(network: Network, power_w: Floats) -> Floats:
@@ -108,16 +77,41 @@ def strongest_w(network: Network, power_w: Floats) -> Floats:
     return strongest
 
 
+def is_loudest(network: Network, ap: Ints, power_w: Floats) -> Bools:
+    """(devices,) whether each one's AP is the strongest that it receives, or as strong."""
+    on, own_w = np.flatnonzero(ap >= 0), np.zeros(network.num_devices)
+    own_w[on] = power_w[ap[on]] * network.gain[ap[on], on]
+    return own_w >= strongest_w(network, power_w) * (1 - TOLERANCE)
+
+
+def may_join(network: Network, ap: Ints, turns: Turns) -> Bools:
+    """(devices,) whether the rules let each be on its AP."""
+    result = ap >= 0
+    if network.allowed is not None:
+        result[result] = network.allowed[ap[result], np.flatnonzero(result)]
+    return (
+        result if radio_of(network).steering else result & is_loudest(network, ap, turns.ap_power_w)
+    )
+
+
 def must_be_covered(network: Network) -> Bools:
-    """(devices,) those that hear some AP at the coverage level, at full power."""
+    """(devices,) those that hear some AP at the coverage level, at full power or today's."""
     if (coverage_dbm := radio_of(network).coverage_dbm) is None:
         return np.zeros(network.num_devices, bool)
-    return strongest_w(network, top_power_w(network)) >= level_w(coverage_dbm)
+    return strongest_w(network, resting_power_w(network)) >= level_w(coverage_dbm)
+
+
+def resting_power_w(network: Network) -> Floats:
+    """(aps,) today's power as far as the limits allow it, or else full power."""
+    now, top_w = today(network), top_power_w(network)
+    return np.where(now.is_known & ~pinned(network), np.minimum(now.power_w, top_w), top_w)
 
 
 def idle_allocation(network: Network) -> Allocation:
     """Nobody is served, and only the APs that may be needed are on."""
-    on = pinned(network) | must_be_covered(network).any()
-    channel = np.array(radio_of(network).channels)[open_channels(network).argmax(axis=1)]
-    turns = Turns(np.zeros(network.num_devices), channel, top_power_w(network) * on)
+    now, channels = today(network), channels_of(network)
+    on = pinned(network) | now.is_known | must_be_covered(network).any()
+    liked = open_channels(network) * (1 + (channels == now.channel[:, None]))
+    power_w = resting_power_w(network) * on
+    turns = Turns(np.zeros(network.num_devices), channels[liked.argmax(axis=1)], power_w)
     return Allocation.in_turns(np.full(network.num_devices, -1), turns)

@@ -5,9 +5,11 @@ import re
 import numpy as np
 
 from apportion.formats.tables.table import Labels
-from apportion.model import defaults
+from apportion.model import bands, defaults
 
 _LEADING_NUMBER = re.compile(r"(\d{1,10})(\.\d+)?(?![\d.])")
+# A second channel above or below, or a width, as Apple's `airport` writes them.
+_WIDE = re.compile(r",([+-]1|40|80|160)$")
 # LoRaWAN and Bluetooth devices hop, so there a channel belongs to a packet and not to an AP.
 _STEADY_SHARE = 0.7
 
@@ -30,6 +32,21 @@ def channel_of(cell: str, is_frequency: bool) -> int | None:
     if 5150 < mhz < 5925 and not mhz % 5:
         return (mhz - 5000) // 5
     return mhz if mhz >= 5925 else None
+
+
+def channel_text(cell: str, is_frequency: bool) -> str:
+    """A cell's label, with the mark of a wide channel if it has one; or else nothing."""
+    label, wide = channel_of(cell, is_frequency), _WIDE.search(cell)
+    return "" if label is None else f"{label}{wide[0] if wide else ''}"
+
+
+def channels_in(text: str) -> tuple[int, ...]:
+    """The 20 MHz channels of a `channel_text`, its own first."""
+    own, _, wide = text.partition(",")
+    label = int(own)
+    if wide in ("+1", "-1"):
+        return label, max(1, label + 4 * int(wide))
+    return tuple(dict.fromkeys((label, *bands.spanned(label, int(wide or 20)))))
 
 
 def commonest(cells: Labels, aps: Labels) -> tuple[list[str], int]:

@@ -24,7 +24,7 @@ _LENGTHS = {"": 1.0, "m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048}
 _DEGREES = {"": 1.0, "deg": 1.0, "\xb0": 1.0}
 _PLAIN = {"": 1.0}
 _SCALES: dict[str, Mapping[str, float | None]] = {
-    **dict.fromkeys(("noise", "max_power", "survey_power"), _POWERS),
+    **dict.fromkeys(("noise", "max_power", "survey_power", "power"), _POWERS),
     **dict.fromkeys("xyz", _LENGTHS),
     **dict.fromkeys(("lat", "lon"), _DEGREES),
     **dict.fromkeys(("weight", "required", "allowed"), _PLAIN),
@@ -37,7 +37,7 @@ _TRUTH = {
 _WITH_UNIT = re.compile(r"(.*?[\d.])\s*([A-Za-z\xb0][A-Za-z/ ]*)")
 _DECLARABLE = (
     "demand, weight, required, allowed, max_rate, margin_db, noise_dbm, max_power_dbm, "
-    "survey_power_dbm, x, y, z, lat, lon, channel, ssid"
+    "survey_power_dbm, x, y, z, lat, lon, channel, ssid, power_dbm, bssid"
 )
 
 
@@ -74,6 +74,8 @@ class Field:
         field, unit = self.name.field, self.name.unit
         if field == "required":
             return truth(cell)
+        if field == "power" and tidy(cell) == "off":
+            return 0.0
         if match := _WITH_UNIT.fullmatch(cell.strip()):
             cell, unit = match.groups()
         value = self.numbers.parse(cell)
@@ -113,7 +115,7 @@ def declared_fields(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[int,
     """The columns of `--field` that this table has. A unit in the column's name counts."""
     declared: dict[int, FieldName] = {}
     for key, pattern in pairs:
-        if fact := vocabulary.ap_fact(key):
+        if fact := vocabulary.ap_fact(key) or vocabulary.ap_setting(key):
             declared |= dict.fromkeys(table.search(pattern)[:1], fact._replace(declared=True))
             continue
         if (found := vocabulary.field_name(key)) is None or (found.unit and not _unit_fits(found)):

@@ -150,8 +150,7 @@ class Assembler:
         """A log repeats an AP's channel and SSID on every row. The commonest counts."""
         name, cells = self._layout.fields[column], self._labels[column]
         if name.field == "channel":
-            labels = (ap_facts.channel_of(text, bool(name.unit)) for text in cells.texts)
-            texts = coded("" if label is None else str(label) for label in labels)
+            texts = coded(ap_facts.channel_text(text, bool(name.unit)) for text in cells.texts)
             cells = Labels(texts.texts, texts.codes[cells.codes])
             if not any(cells.texts) or (ap_facts.hops(cells, aps) and not name.declared):
                 self._skip(column, "it gives no channel that an AP stays on")

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
 from apportion.base import validation
 from apportion.base.errors import InputError
+from apportion.model.bands import AT_2_4_GHZ, AT_5_GHZ, RADAR, Band, clashing
 from apportion.model.channels import checked_channels
 
 # MCS 0 to 11: the data bits on a subcarrier in a symbol, from 802.11ax's tables, and the SINR in dB
@@ -53,36 +53,19 @@ _CALIBRATED = {
 }
 
 
-class Band(NamedTuple):
-    """`usual` gives the default channels by width, each by the lowest of its 20 MHz channels."""
-
-    name: str
-    numbers: Sequence[int]
-    usual: dict[int, tuple[int, ...]]
-
-
-_2_4_GHZ = Band("2.4 GHz", range(1, 15), {20: (1, 6, 11), 40: (1,)})
-_5_GHZ = Band(
-    "5 GHz",
-    (*range(36, 65, 2), *range(100, 145, 2), *range(149, 178, 2)),
-    {20: (36, 40, 44, 48, 149, 153, 157, 161, 165), 40: (36, 44, 149, 157), 80: (36, 149)},
-)
-_RADAR = (*range(52, 65, 4), *range(100, 145, 4))  # An AP must leave these when it hears one.
-
-
 def at_2_4_ghz(channels: object, width_mhz: object, streams: object) -> dict[str, Any]:
     """The keywords of `Radio` for "wifi-2.4"."""
-    width = _checked_width(_2_4_GHZ, width_mhz)
-    usual = _2_4_GHZ.usual[width]
-    return _arguments(_2_4_GHZ, usual if channels is None else channels, width, streams)
+    width = _checked_width(AT_2_4_GHZ, width_mhz)
+    usual = AT_2_4_GHZ.usual[width]
+    return _arguments(AT_2_4_GHZ, usual if channels is None else channels, width, streams)
 
 
 def at_5_ghz(channels: object, width_mhz: object, streams: object, dfs: Any) -> dict[str, Any]:
     """The keywords of `Radio` for "wifi-5". Radar channels are used if listed, or with `dfs`."""
-    width = _checked_width(_5_GHZ, width_mhz)
-    radar = _RADAR[:: width // 20] if validation.flags("dfs", dfs, ()) else ()
-    usual = sorted((*_5_GHZ.usual[width], *radar))
-    return _arguments(_5_GHZ, usual if channels is None else channels, width, streams)
+    width = _checked_width(AT_5_GHZ, width_mhz)
+    radar = RADAR[:: width // 20] if validation.flags("dfs", dfs, ()) else ()
+    usual = sorted((*AT_5_GHZ.usual[width], *radar))
+    return _arguments(AT_5_GHZ, usual if channels is None else channels, width, streams)
 
 
 def net_mbit_s(phy_mbit_s: float) -> float:
@@ -137,24 +120,14 @@ def _checked_width(band: Band, width_mhz: object) -> int:
 
 
 def _checked_apart(band: Band, channels: Sequence[int], width: int) -> Sequence[int]:
-    """The model knows only channels that do not overlap at all."""
+    """A radio's own channels count as clear of each other."""
     example = ", ".join(map(str, band.usual[width]))
     for channel in channels:
         if channel not in band.numbers:
             raise InputError(f"channel {channel} is not at {band.name}; give such as {example}")
-    for one, other in combinations(channels, 2):
-        if _overlap(one, other, width):
-            raise InputError(
-                f"channels {one} and {other} overlap at a width of {width} MHz; "
-                f"give channels that do not, such as {example}"
-            )
+    if pair := clashing(channels, width):
+        raise InputError(
+            f"channels {pair[0]} and {pair[1]} overlap at a width of {width} MHz; "
+            f"give channels that do not, such as {example}"
+        )
     return channels
-
-
-def _overlap(one: int, other: int, width: int) -> bool:
-    """Numbers are 5 MHz apart. At 5 GHz, a wide channel is the fixed block around its number."""
-    span = width // 5
-    if one in _2_4_GHZ.numbers or width == 20:
-        return abs(one - other) < span
-    blocks = {(c >= 149, (c - (149 if c >= 149 else 36)) // span) for c in (one, other)}
-    return len(blocks) == 1

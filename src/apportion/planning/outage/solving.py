@@ -45,7 +45,12 @@ def solve_for_outage(
     objective "throughput" and `stable`, which are refused.
     """
     check_network(network)
-    refuse_radio(network, "planning for an outage")
+    refuse_radio(
+        network,
+        "planning for an outage",
+        "an AP's devices fail together, not each by its own chance; keep a reserve with "
+        "--margin-db or --max-airtime, and test it with stress",
+    )
     objective = defaults.OBJECTIVE if objective is None else objective
     outage = _checked_outage(outage)
     shadowing_db = checked_shadowing_db(network, shadowing_db)

@@ -70,7 +70,11 @@ def schedule(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_network(network)
-    refuse_radio(network, "schedule")
+    refuse_radio(
+        network,
+        "schedule",
+        "the APs serve their devices in turn already; to give everyone a turn, lower the demand",
+    )
     clock = start_clock(time_limit, progress)
     clock.report("filling one slot")
     with whole_or_nothing():

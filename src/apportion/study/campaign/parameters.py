@@ -2,18 +2,26 @@
 
 import inspect
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from apportion.base import units, validation
 from apportion.base.errors import InputError
+from apportion.model import defaults
 from apportion.model.network import Network
+from apportion.model.radio import Radio, as_radio, band_of
 from apportion.study.generator import generate
 
 _IN_DBM = {"max_power_dbm": "max_power_w", "noise_dbm": "noise_w"}
 _DRAWN = ("seed", "gain", "large_scale_gain", "ap_gain", "ap_positions_m", "device_positions_m")
 _SEED_BITS = 48  # At most 15 digits, which spreadsheets keep exactly.
+_OF_NETWORKS = inspect.signature(Network).parameters
+_OF_RADIOS = (
+    *(field.name for field in fields(Radio) if field.name not in (*_OF_NETWORKS, *_IN_DBM)),
+    *("width_mhz", "streams", "dfs", "num_channels"),
+)
 
 PARAMETERS = (
     *(
@@ -23,6 +31,7 @@ PARAMETERS = (
         if name not in _DRAWN and parameter.kind is not parameter.VAR_KEYWORD
     ),
     *_IN_DBM,
+    *_OF_RADIOS,
 )
 
 
@@ -33,7 +42,7 @@ def draw_seed(campaign_seed: int, draw: int) -> int:
 
 
 def make_network(parameters: Mapping[str, Any], seed: int) -> Network:
-    """`generate`, with powers also taken in dBm."""
+    """`generate`, with powers also taken in dBm, and with settings that change the radio."""
     given = dict(parameters)
     for name in ("num_aps", "num_devices"):
         if name not in given:
@@ -44,7 +53,24 @@ def make_network(parameters: Mapping[str, Any], seed: int) -> Network:
                 raise InputError(f"both {in_dbm} and {in_w} are set; keep one")
             level = validation.as_numbers(in_dbm, given.pop(in_dbm)).astype(np.float64)
             given[in_w] = units.dbm_to_w(level)
+    if changes := {name: given.pop(name) for name in _OF_RADIOS if name in given}:
+        given["radio"] = _changed_radio(given.get("radio"), changes)
     return generate(seed=seed, **given)
+
+
+def _changed_radio(radio: Any, changes: dict[str, Any]) -> Radio:
+    """`num_channels` takes the first of a band's channels, and else numbers them from 0."""
+    if radio is None:
+        raise InputError(f'{next(iter(changes))} needs a radio; set one, such as radio = "wifi-5"')
+    num_channels = changes.pop("num_channels", None)
+    base = radio if isinstance(radio, Mapping) else {"preset": radio}
+    changed = as_radio({**base, **changes})
+    if num_channels is None:
+        return changed
+    is_listed = band_of(changed) is not None or len(changed.channels) > 1
+    labels = changed.channels if is_listed else range(defaults.MAX_CHANNELS)
+    size = validation.whole_number("num_channels", num_channels, low=1, high=len(labels))
+    return changed.replace(channels=labels[:size])
 
 
 def describe(parameters: Mapping[str, Any]) -> str:

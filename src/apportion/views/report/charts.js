@@ -37,14 +37,19 @@ class Chart {
     const lit = !this.lit || this.lit.has(n);
     if (lit && this.lit && this.lit.size <= 50) radius = Math.max(radius, 5);
     pen.globalAlpha = lit ? 1 : 0.1;
-    pen.fillStyle = pen.strokeStyle = this.color[outcomeOf(n).key];
+    const { color, filled, text } = this.look(n);
+    pen.fillStyle = pen.strokeStyle = color;
     pen.lineWidth = Math.min(1.8, radius * 0.6);
     pen.beginPath();
-    pen.arc(x, y, isServed(n) ? radius : radius - pen.lineWidth / 2, 0, 2 * Math.PI);
-    if (isServed(n)) pen.fill();
+    pen.arc(x, y, filled ? radius : radius - pen.lineWidth / 2, 0, 2 * Math.PI);
+    if (filled) pen.fill();
     else pen.stroke();
     pen.globalAlpha = 1;
-    if (lit) this.marks.push({ x, y, device: n, text: () => deviceText(n) });
+    if (lit) this.marks.push({ x, y, device: n, text });
+  }
+
+  look(n) {
+    return { color: this.color[outcomeOf(n).key], filled: isServed(n), text: () => deviceText(n) };
   }
 
   markAt(event) {
@@ -57,7 +62,7 @@ class Chart {
   }
 
   line(color, width, ...points) {
-    Object.assign(this.pen, { strokeStyle: this.color[color], lineWidth: width });
+    Object.assign(this.pen, { strokeStyle: this.color[color] ?? color, lineWidth: width });
     this.pen.beginPath();
     for (const [x, y] of points.flat()) this.pen.lineTo(x, y);
     this.pen.stroke();
@@ -97,6 +102,7 @@ class MapChart extends Chart {
       this.centre.x -= event.movementX / this.scale;
       this.centre.y += event.movementY / this.scale;
       this.draw();
+      this.twin?.follow(this);
     });
   }
 
@@ -107,6 +113,12 @@ class MapChart extends Chart {
 
   zoomTo(zoom) {
     this.zoom = Math.max(1, Math.min(zoom, 1024));
+    this.draw();
+    this.twin?.follow(this);
+  }
+
+  follow({ centre, zoom }) {
+    Object.assign(this, { centre: { ...centre }, zoom });
     this.draw();
   }
 

@@ -2,7 +2,7 @@
 // The page's data, and small helpers. Users' text only ever enters the page as text nodes.
 
 const byId = (id) => document.getElementById(id);
-const { outcomes, hasPriorities, aps, devices } = JSON.parse(byId("data").textContent);
+const { air, outcomes, hasPriorities, aps, devices } = JSON.parse(byId("data").textContent);
 const allAps = aps.name.map((_, k) => k);
 const allDevices = devices.name.map((_, n) => n);
 
@@ -53,7 +53,8 @@ function displacedText(n, most) {
 function deviceText(n) {
   const place = devices.ap[n] === null ? "" : ` (${apName(devices.ap[n])})`;
   const rate = isServed(n) ? `gets ${figure(devices.rate[n])}` : `fits at ${figure(devices.maxDemand[n])}`;
-  const displaced = devices.numDisplaced[n] ? `\nDisplaces ${displacedText(n, Infinity)}` : "";
+  let displaced = devices.numDisplaced[n] ? `\nDisplaces ${displacedText(n, Infinity)}` : "";
+  if (air) displaced = ` Mbit/s\n${devices.remedy[n]}`;
   return `${devices.name[n]}\n${reasonText(n)}${place}\nAsks for ${figure(devices.demand[n])}, ${rate}${displaced}`;
 }
 

@@ -1,5 +1,6 @@
 """The figures of the report, as plain data. Tables go by column, which keeps the file small."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,9 @@ from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
-from apportion.views.reasons import reasons_for, rounded_down
+from apportion.views.reasons import reasons_for, remedy, rounded_down
+from apportion.views.report.air import air_data, ap_places_m
+from apportion.views.report.figures import short
 
 _MOST_DISPLACED = 12
 
@@ -55,7 +58,10 @@ def headlines(network: Network, plan: Plan) -> list[Headline]:
             "Served",
             f"{plan.num_served:,}",
             f"of {network.num_devices:,}",
-            f"{count(left_out, 'device')} left out" if left_out else "Every demand is met",
+            (f"{count(left_out, 'device')} left out" if left_out else "Every demand is met")
+            + (
+                "" if plan.current_served is None else f"; today {plan.current_served:,} are served"
+            ),
         ),
         Headline(
             "Bound",
@@ -79,6 +85,8 @@ def headlines(network: Network, plan: Plan) -> list[Headline]:
             f"In all, from {np.count_nonzero(power_w):,} of {count(network.num_aps, 'AP')}",
         ),
     ]
+    if network.radio is not None:
+        cards[2:] = _radio_headlines(network, plan)
     if _has_priorities(network):
         proven = plan.served_weight >= plan.weight_bound
         note = "Proven best" if proven else f"No plan serves more than {plan.weight_bound:,.6g}"
@@ -87,17 +95,43 @@ def headlines(network: Network, plan: Plan) -> list[Headline]:
     return cards
 
 
+def _radio_headlines(network: Network, plan: Plan) -> list[Headline]:
+    growth = math.floor(100 * (min(plan.headroom or 1, 1e6) - 1) + 1e-6)
+    mbit_s = plan.throughput * network.bandwidth_hz / 1e6
+    cards = [
+        Headline(
+            "Traffic", f"{mbit_s:,.{0 if mbit_s >= 100 else 2}f}", "Mbit/s", "The sum of all rates"
+        ),
+        Headline(
+            "Headroom",
+            f"{growth:,}%" if plan.throughput else "-",
+            "",
+            "How much all served demands could grow",
+        ),
+    ]
+    if plan.current_channel and (use := model_of(network).air_use(network, plan)):
+        total = f"of {count(network.num_aps, 'AP')}"
+        cards.append(
+            Headline("Changes", f"{use.changed.sum():,}", total, "To a channel or a power")
+        )
+    return cards
+
+
 def page_data(network: Network, plan: Plan, explanations: Sequence[Explanation]) -> dict[str, Any]:
     """All that the page's scripts draw."""
     outcomes = {"served": ("Served", "It gets at least its demand."), **reasons_for(plan)}
+    devices = _devices(network, plan) | _reasons(plan, explanations, list(outcomes))
+    if network.radio is not None:
+        devices |= _in_turns(network, plan, explanations, devices)
     return {
+        "air": air_data(network, plan),
         "outcomes": [
             {"key": key, "label": label, "meaning": meaning}
             for key, (label, meaning) in outcomes.items()
         ],
         "hasPriorities": _has_priorities(network),
         "aps": _aps(network, plan),
-        "devices": _devices(network, plan) | _reasons(plan, explanations, list(outcomes)),
+        "devices": devices,
     }
 
 
@@ -107,21 +141,21 @@ def _aps(network: Network, plan: Plan) -> dict[str, Any]:
     return {
         "name": [printable(name) for name in network.ap_names],
         "served": np.bincount(plan.ap[plan.served] + 1, minlength=bins)[1:].tolist(),
-        "load": _short(model_of(network).ap_load(network, plan)),
-        "throughput": _short(sum_by_ap(network.num_aps, plan.ap, plan.rate)),
-        "powerDbm": _short(units.w_to_dbm(plan.ap_power_w)),
-        "budgetShare": _short(plan.ap_power_w / budget_w),
-        **_places(network.ap_positions_m),
+        "load": short(model_of(network).ap_load(network, plan)),
+        "throughput": short(sum_by_ap(network.num_aps, plan.ap, plan.rate)),
+        "powerDbm": short(units.w_to_dbm(plan.ap_power_w)),
+        "budgetShare": short(plan.ap_power_w / budget_w),
+        **_places(ap_places_m(network)),
     }
 
 
 def _devices(network: Network, plan: Plan) -> dict[str, Any]:
     return {
         "name": [printable(name) for name in network.device_names],
-        "demand": _short(network.demand),
-        "rate": _short(plan.rate),
-        "powerDbm": _short(units.w_to_dbm(plan.power_w)),
-        "weight": _short(network.weight),
+        "demand": short(network.demand),
+        "rate": short(plan.rate),
+        "powerDbm": short(units.w_to_dbm(plan.power_w)),
+        "weight": short(network.weight),
         "required": network.required.astype(int).tolist(),
         **_places(network.device_positions_m),
     }
@@ -146,6 +180,24 @@ def _reasons(plan: Plan, explanations: Sequence[Explanation], keys: list[str]) -
     return columns
 
 
+def _in_turns(
+    network: Network, plan: Plan, explanations: Sequence[Explanation], devices: dict[str, Any]
+) -> dict[str, Any]:
+    """Under a radio, rates are in Mbit/s."""
+    scale, remedies = network.bandwidth_hz / 1e6, [""] * network.num_devices
+    most = devices["maxDemand"]
+    for why in explanations:
+        remedies[why.device] = remedy(network, why)
+        most[why.device] = float(rounded_down(why.max_demand * scale))
+    assert plan.airtime is not None
+    return {
+        "demand": short(network.demand * scale),
+        "rate": short(plan.rate * scale),
+        "airtime": short(plan.airtime, 3),
+        "remedy": remedies,
+    }
+
+
 def _has_priorities(network: Network) -> bool:
     return bool(network.num_devices and np.ptp(network.weight) > 0)
 
@@ -153,13 +205,4 @@ def _has_priorities(network: Network) -> bool:
 def _places(positions_m: Floats | None) -> dict[str, Any]:
     if positions_m is None:
         return {}
-    return {"x": _short(positions_m[:, 0], 10), "y": _short(positions_m[:, 1], 10)}
-
-
-def _short(values: Floats, digits: int = 5) -> list[float | None]:
-    """Only the digits that a reader sees; None for what is not finite."""
-    finite = np.isfinite(values).tolist()
-    return [
-        float(f"{x:.{digits}g}") if ok else None
-        for x, ok in zip(values.tolist(), finite, strict=True)
-    ]
+    return {"x": short(positions_m[:, 0], 10), "y": short(positions_m[:, 1], 10)}

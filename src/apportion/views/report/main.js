@@ -14,8 +14,10 @@ const deviceTable = new Table(byId("devices"), deviceColumns, PAGE_SIZE, ({ rows
 });
 
 const pick = (n) => deviceTable.pick(n);
-const map = byId("map") && new MapChart(byId("map"), pick);
-const charts = [new RateChart(byId("rates"), pick), map].filter(Boolean);
+const map = byId("map") && (air ? new ChannelMap(byId("map"), pick, air.planned) : new MapChart(byId("map"), pick));
+const todayMap = byId("map-today") && new ChannelMap(byId("map-today"), pick, air.today);
+if (todayMap) [map.twin, todayMap.twin] = [todayMap, map];
+const charts = [byId("rates") && new RateChart(byId("rates"), pick), map, todayMap].filter(Boolean);
 
 function filter() {
   const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
@@ -48,7 +50,10 @@ function addOutcome(outcome) {
 
 chosenOutcome.append(new Option("All devices", ""), new Option("Not served", "unserved"));
 outcomes.forEach(addOutcome);
-new Table(byId("aps"), apColumns, Math.max(allAps.length, 1)).show(allAps);
+if (air) {
+  showAirtime();
+  showTurns();
+} else new Table(byId("aps"), apColumns, Math.max(allAps.length, 1)).show(allAps);
 search.oninput = chosenOutcome.onchange = filter;
 byId("previous").onclick = () => deviceTable.turnTo(deviceTable.page - 1);
 byId("next").onclick = () => deviceTable.turnTo(deviceTable.page + 1);

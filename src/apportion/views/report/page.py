@@ -11,12 +11,11 @@ from apportion.base.text import printable
 from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.model.radio_model import refuse_radio
 from apportion.planning.explain import explain
 from apportion.views.reasons import OUTAGE_CAVEAT
 from apportion.views.report import content
 
-_SCRIPTS = ("common.js", "tables.js", "charts.js", "main.js")
+_SCRIPTS = ("common.js", "tables.js", "charts.js", "air.js", "main.js")
 
 
 def render_report(
@@ -27,7 +26,6 @@ def render_report(
     Raises:
         InputError: the plan is not valid for this network.
     """
-    refuse_radio(network, "the report")
     explanations = explain(network, plan, progress=progress)
     style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
@@ -39,6 +37,7 @@ def render_report(
         headlines=content.headlines(network, plan),
         caveat=OUTAGE_CAVEAT if "outage" in plan.details else "",
         has_map=network.device_positions_m is not None or network.ap_positions_m is not None,
+        guessed_places=network.radio is not None and network.ap_positions_m is None,
         data=content.page_data(network, plan, explanations),
         style=style,
         script=script,

@@ -66,6 +66,10 @@ function nameColumn(title, name) {
   return { title, kind: "name", key: (row) => name(row) || null, cell: name, hover: name };
 }
 
+function listColumn(title, text) {
+  return { title, kind: "list", key: (row) => text(row) || null, cell: text };
+}
+
 function numberColumn(title, values, format = figure) {
   return { title, kind: "number", key: (row) => values[row], cell: (row) => format(values[row]) };
 }
@@ -102,9 +106,9 @@ const deviceColumns = [
   devices.required.includes(1) && numberColumn("Required", devices.required, (x) => (x ? "yes" : "")),
   numberColumn("Demand", devices.demand),
   numberColumn("Rate", devices.rate),
-  numberColumn("Power", devices.powerDbm, dbm),
+  air ? numberColumn("Airtime", devices.airtime, (x) => (x ? percent(x) : "")) : numberColumn("Power", devices.powerDbm, dbm),
   numberColumn("Fits at", devices.maxDemand),
-  {
+  air ? listColumn("What would let it in", (n) => devices.remedy[n]) : {
     title: "Would displace",
     kind: "list",
     key: (n) => devices.numDisplaced[n],

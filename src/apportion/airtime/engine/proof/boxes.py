@@ -10,8 +10,16 @@ from numpy.typing import NDArray
 from apportion.airtime.engine.proof.dual import Assignment
 from apportion.airtime.equations import limits, settings
 from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
+from apportion.airtime.equations.channels import channels_of, share_air
+from apportion.airtime.equations.levels import (
+    TOLERANCE,
+    least_sinr,
+    level_w,
+    needs_ap_gain,
+    radio_of,
+)
 from apportion.airtime.equations.links import cell_power_w, is_answered, tries
-from apportion.airtime.equations.settings import TOLERANCE, level_w, radio_of
+from apportion.airtime.equations.today import Settings, today
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
@@ -38,7 +46,12 @@ class Boxes:
         radio = self._radio = radio_of(network)
         self._network, self._weight, self._forced = network, weight, forced
         self._top_w, self._open = settings.top_power_w(network), settings.open_channels(network)
-        self._factors = np.append(settings.power_factors(radio), 0.0)[::-1]
+        self._levels_w = settings.power_levels_w(network)
+        self._has_steps, self._room = bool(self._levels_w.size), limits.room_left(network)
+        channels, now = channels_of(network), today(network)
+        self._overlaps = share_air(radio, channels)
+        index = (now.channel[:, None] == channels).argmax(axis=1)
+        self._today = Settings(np.where(now.is_known, index, _UNDECIDED), now.power_w)
         self._pinned, self._must_cover = settings.pinned(network), settings.must_be_covered(network)
         self._sense_w, self._others = level_w(radio.carrier_sense_dbm), 1 - np.eye(network.num_aps)
         self._senses = radio.carrier_sense_dbm is not None
@@ -60,7 +73,10 @@ class Boxes:
         strong_w, weak_w = network.gain * box.high_w[:, None], network.gain * box.low_w[:, None]
         if (self._must_cover & (strong_w.max(axis=0) < level_w(radio.coverage_dbm))).any():
             return None
-        shared = ((box.channel[:, None] == box.channel) & (box.channel >= 0)) * self._others
+        decided = box.channel >= 0
+        shared = (
+            self._overlaps[box.channel][:, box.channel] * np.outer(decided, decided) * self._others
+        )
         may_be_heard = self._ap_gain * box.high_w[:, None] >= self._surely_w
         interferes = shared * ~(may_be_heard & may_be_heard.T)
         signal, leak, extra_w = self._terms
@@ -70,7 +86,7 @@ class Boxes:
         sinr *= strong_w >= level_w(radio.sensitivity_dbm, 0.0)
         at_ap_w = (interferes * self._ap_gain.T) @ box.low_w
         sinr *= is_answered(radio, network.gain, network.noise_w + at_ap_w[:, None])
-        sinr *= sinr >= settings.least_sinr(radio)
+        sinr *= sinr >= least_sinr(radio)
         if network.allowed is not None:
             sinr *= network.allowed
         if not radio.steering:
@@ -81,19 +97,46 @@ class Boxes:
             heard = self._ap_gain * box.low_w[:, None] >= self._perhaps_w
             charges += shared * heard * (box.low_w > 0)
         exposure_w = (interferes * cell_power_w(radio, box.low_w)) @ network.gain
-        sinr *= strong_w >= settings.least_sinr(radio) * exposure_w
+        sinr *= strong_w >= least_sinr(radio) * exposure_w
         sure = self._ap_gain * box.low_w[:, None] >= self._surely_w
         partners = (shared * sure * sure.T).sum(axis=1, keepdims=True)
         factor = tries(radio, partners, exposure_w, strong_w)
         airtime = np.ascontiguousarray((limits.lone_airtime(network, sinr) * factor).T)
-        return Assignment(airtime, self._weight, self._forced, charges, limits.capacity(network))
+        room = np.where(
+            decided, self._room[np.arange(len(decided)), box.channel], self._room.max(axis=1)
+        )
+        return Assignment(airtime, self._weight, self._forced, charges, room)
 
     def split(self, box: Box) -> list[Box]:
         """Boxes that together hold a best plan of this one; none if it is too narrow."""
+        parts = map(self._within_changes, self._parts(box))
+        return [part for part in parts if part is not None]
+
+    def is_narrowest(self, box: Box) -> bool:
+        """Whether a box cannot be split, as opposed to having no part that holds a plan."""
+        return not self._parts(box)
+
+    def _within_changes(self, box: Box) -> Box | None:
+        """Once the APs that cannot be as they are today use up the limit, all others must be."""
+        now, most = self._today, self._network.max_changes
+        if most is None:
+            return box
+        nearest = np.where(box.channel == _UNDECIDED, now.channel, box.channel)
+        changed = now.changes_in(nearest, np.clip(now.power_w, box.low_w, box.high_w))
+        changed |= (
+            now.is_known & (now.power_w > 0) & ~self._open[np.arange(len(nearest)), now.channel]
+        )
+        if changed.sum() != most:
+            return box if changed.sum() < most else None
+        stays, power_w = now.is_known & ~changed, np.clip(now.power_w, box.low_w, box.high_w)
+        ranges = (np.where(stays, power_w, end_w) for end_w in (box.low_w, box.high_w))
+        return Box(np.where(stays, nearest, box.channel), *ranges)
+
+    def _parts(self, box: Box) -> list[Box]:
         with np.errstate(all="ignore"):
             width = np.log(box.high_w / np.maximum(box.low_w, box.high_w * _FIRST_SPLIT**2))
         width[~(box.high_w > box.low_w * (1 + _NARROWEST))] = 0.0
-        if len(self._factors) == 1:
+        if not self._has_steps:
             width[(box.low_w == 0) & (box.high_w < self._quietest_w)] = 0.0
         k = int(np.argmax(width * (1 + 1e-3 * box.high_w / np.maximum(self._top_w, 1e-300))))
         undecided = np.flatnonzero((box.channel == _UNDECIDED) & (box.high_w > 0))
@@ -113,25 +156,26 @@ class Boxes:
     def point_in(self, box: Box) -> tuple[Ints, Floats]:
         """The channels and powers of one setting in a box."""
         channel = np.where(box.channel == _UNDECIDED, self._open.argmax(axis=1), box.channel)
-        if len(self._factors) > 1:
+        if self._has_steps:
             return channel, box.high_w
         return channel, np.where(
             box.high_w == self._top_w, box.high_w, np.sqrt(box.low_w * box.high_w)
         )
 
     def _by_channel(self, box: Box, k: int) -> Iterator[Box]:
-        """Unused channels that the same APs may take are alike, so only one of them is tried."""
+        """Unused channels that offer each AP the same room are alike, so only one is tried."""
         seen = set()
         for channel in np.flatnonzero(self._open[k]):
-            kind = channel if channel in box.channel else self._open[:, channel].tobytes()
+            is_distinct = channel in box.channel or self._today.is_known.any()
+            kind = channel if is_distinct else self._room[:, channel].tobytes()
             if kind not in seen:
                 seen.add(kind)
                 yield box._replace(channel=_with(box.channel, k, channel))
 
     def _by_power(self, box: Box, k: int) -> Iterator[Box]:
         low_w, high_w = box.low_w[k], box.high_w[k]
-        if len(self._factors) > 1:
-            levels_w = self._network.max_power_w[k] * self._factors
+        if self._has_steps:
+            levels_w = np.unique([0.0, *self._levels_w[k]])
             inside = levels_w[(low_w <= levels_w) & (levels_w <= high_w)]
             below_w, above_w = inside[len(inside) // 2 - 1], inside[len(inside) // 2]
         else:
@@ -141,7 +185,8 @@ class Boxes:
 
     def _is_scaled_up(self, box: Box) -> bool:
         """With any power and no rule between APs, more all round never hurts: one is at its top."""
-        if len(self._factors) > 1 or settings.needs_ap_gain(self._radio) or self._pinned.any():
+        is_tied = self._pinned.any() or self._network.max_changes is not None
+        if self._has_steps or needs_ap_gain(self._radio) or is_tied:
             return True
         return bool(((box.high_w == self._top_w) & (box.high_w > 0)).any())
 

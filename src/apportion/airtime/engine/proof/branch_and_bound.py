@@ -118,7 +118,7 @@ class BranchAndBound:
             if result == FOUND:
                 self.weight = max(self.weight, self._take(*self._boxes.point_in(box), ap))
             if self.weight < need:
-                if not (parts := self._boxes.split(box)):
+                if not (parts := self._boxes.split(box)) and self._boxes.is_narrowest(box):
                     self._unsettled = max(self._unsettled, bound)
                 return [(bound, part, price) for part in parts]
         return []

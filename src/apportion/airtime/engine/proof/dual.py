@@ -11,7 +11,7 @@ import numpy as np
 
 from apportion.base.arrays import Bools, Floats
 from apportion.compiled.jit import kernel, step
-from apportion.compiled.vectors import copy, dot, fill, sum_of
+from apportion.compiled.vectors import copy, dot, fill
 
 
 class Assignment(NamedTuple):
@@ -21,7 +21,7 @@ class Assignment(NamedTuple):
     weight: Floats  # (devices,)
     forced: Bools  # (devices,) those that every assignment must hold.
     charges: Floats  # (aps, aps) 1 where the row's airtime counts against the column, else 0.
-    capacity: float
+    capacity: Floats  # (aps,)
 
 
 def dual_bound(problem: Assignment, price: Floats, target: float, rounds: int) -> float:
@@ -34,7 +34,7 @@ def even_price(problem: Assignment) -> Floats:
     least, num_aps = problem.airtime.min(axis=1, initial=np.inf), len(problem.charges)
     worth = problem.weight / np.maximum(least, 1e-200)
     order = np.argsort(-worth)
-    left_out = worth[order][least[order].cumsum() > num_aps * problem.capacity]
+    left_out = worth[order][least[order].cumsum() > problem.capacity.sum()]
     return np.full(num_aps, left_out[0] if len(left_out) else 0.0)
 
 
@@ -62,7 +62,7 @@ def _descend(
         for k in range(len(price)):
             link_price[k] = dot(problem.charges[k], price)
         fill(load, 0.0)
-        value = size = problem.capacity * sum_of(price)
+        value = size = dot(problem.capacity, price)
         for n in range(len(problem.weight)):
             k, profit = best_profit(problem, link_price, n)
             value += profit
@@ -77,7 +77,7 @@ def _descend(
         elif stalled % 4 == 0:
             length /= 2
         for j in range(len(price)):
-            slope[j] = dot(problem.charges[:, j], load) - problem.capacity
+            slope[j] = dot(problem.charges[:, j], load) - problem.capacity[j]
             if price[j] == 0:
                 slope[j] = max(slope[j], 0.0)
         norm = dot(slope, slope)

@@ -60,7 +60,7 @@ def _search(
 ) -> tuple[int, int]:
     size = 0.0
     for k in range(len(price)):
-        size += problem.capacity * price[k]
+        size += problem.capacity[k] * price[k]
     path.dual[0] = size
     for n in range(len(ap)):
         profit = best_profit(problem, link_price, n)[1]
@@ -98,7 +98,7 @@ def _descend(
         return False
     for j in range(len(link_price)):
         path.busy[depth + 1, j] = path.busy[depth, j] + airtime * problem.charges[k, j]
-        if path.busy[depth + 1, j] > problem.capacity:
+        if path.busy[depth + 1, j] > problem.capacity[j]:
             return False
     profit = weight - airtime * link_price[k]
     path.dual[depth + 1] = path.dual[depth] + profit - best_profit(problem, link_price, n)[1]

@@ -31,12 +31,15 @@ PARAMS = RelaxationParams()
 
 def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
     """The bound, and the weights of the devices in range."""
-    capacity, places = limits.capacity(network), network.num_devices
+    capacity, places = limits.room_left(network).max(axis=1), network.num_devices
     if network.gain.size <= PARAMS.most_links:
         airtime = limits.lone_airtime(network, limits.lone_snr(network, slice(None)))
-        places = int((np.sort(airtime, axis=1).cumsum(axis=1) <= capacity).sum())
+        places = int((np.sort(airtime, axis=1).cumsum(axis=1) <= capacity[:, None]).sum())
     else:
-        airtime, capacity = limits.least_airtime(network)[None], limits.pooled_airtime(network)
+        airtime, capacity = (
+            limits.least_airtime(network)[None],
+            np.array([limits.pooled_airtime(network)]),
+        )
     in_range = np.isfinite(airtime).any(axis=0)
     airtime, weight = np.ascontiguousarray(airtime[:, in_range].T), weight[in_range]
     bound = Bound(len(weight), float(weight.sum()))
@@ -47,7 +50,7 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
     return bound, weight
 
 
-def _dual(airtime: Floats, weight: Floats, capacity: float) -> float:
+def _dual(airtime: Floats, weight: Floats, capacity: Floats) -> float:
     problem = Assignment(
         airtime, weight, np.zeros(len(weight), bool), np.eye(airtime.shape[1]), capacity
     )

@@ -17,6 +17,7 @@ from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
 from apportion.airtime.engine.search.schedules import COOLING, WORK
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import Solution, duplicate, new_solution, new_state
+from apportion.airtime.equations.today import Settings
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.compiled.bursts import Pacer
@@ -34,16 +35,23 @@ class Annealer:
         self.site, self.clock, self._ordinary = site, clock, ordinary
         self.state, self.pacer = new_state(site, seed), Pacer()
         self.num_aps, self.num_devices = site.gain.shape
+        self._is_held = site.rules.most_changes == 0 and bool((site.today["channel"] >= 0).all())
         self.best = self.blank()
+        self.keep(None)
 
     def blank(self) -> Solution:
-        """Full power, with each AP in turn on the channel that its nearest neighbours use least."""
-        site, channel = self.site, np.full(self.num_aps, -1)
+        """Today's settings; or full power, and the channel that the nearest APs use least."""
+        site, now = self.site, self.site.today
+        stays = (now["channel"] >= 0) & site.open_channels[np.arange(self.num_aps), now["channel"]]
+        channel = np.where(stays, now["channel"], -1)
         nearness = 1 / np.arange(1, self.num_aps + 1) ** 2
-        for k, others in enumerate(site.neighbours):
-            use = np.bincount(channel[others] + 1, nearness, site.open_channels.shape[1] + 1)[1:]
+        for k in np.flatnonzero(~stays):
+            use = np.bincount(channel[site.neighbours[k]] + 1, nearness, len(site.overlaps) + 1)[1:]
+            use = use @ site.overlaps + site.background[k]
             channel[k] = np.where(site.open_channels[k], use, np.inf).argmin()
-        return new_solution(channel, site.top_power_w, np.full(self.num_devices, -1))
+        is_set = (now["channel"] >= 0) & ~site.pinned
+        power_w = np.where(is_set, np.minimum(now["power_w"], site.top_power_w), site.top_power_w)
+        return new_solution(channel, power_w, np.full(self.num_devices, -1))
 
     def settled(self, solution: Solution, lead_rate: Floats | None = None) -> Solution:
         """What holds of a solution by exact sums, with all that fits added and idle APs off."""
@@ -73,9 +81,16 @@ class Annealer:
         lost[links["device"][covers]] = False
         return np.flatnonzero(lost)
 
-    def keep_channels(self, channel: Ints | None) -> None:
-        """From now on, an AP leaves its `channel` only for a gain."""
-        self.state.aps["home_channel"] = -1 if channel is None else channel
+    def is_within_changes(self, channel: Ints, power_w: Floats) -> bool:
+        """Whether these settings keep the limit on changes from today's."""
+        now = Settings(self.site.today["channel"], self.site.today["power_w"])
+        return int(now.changes_in(channel, power_w).sum()) <= self.site.rules.most_changes
+
+    def keep(self, home: Solution | None) -> None:
+        """From now on, an AP leaves its setting in `home`, or else today's, only for a gain."""
+        aps, now, self._is_stable = self.state.aps, self.site.today, home is not None
+        aps["home_channel"] = now["channel"] if home is None else home.channel
+        aps["home_power_w"] = now["power_w"] if home is None else home.power_w
 
     def admit(self, start: Solution, work: float, goal: float, heat: float = 1.0) -> None:
         """Price airtime while the settings cool, then pack. `heat` scales the first temperature."""
@@ -120,6 +135,7 @@ class Annealer:
         rate = max(float(lead_rate.mean()), 1e-100)
         first, last = (share * rate for share in COOLING.throughput_temperature)
         phase = Phase(THROUGHPUT, work, (first, last), (0.0, 0.0), self.num_aps)
+        phase = phase._replace(value=rate * self.num_aps)
         phase = phase._replace(forcings=self._forcings() * bool(self.site.links["value"].any()))
         self._improve(phase, moves_channels, False, "raising the throughput")
 
@@ -180,6 +196,9 @@ class Annealer:
     def _run(self, phase: Phase, doing: str) -> None:
         site, state = self.site, self.state
         state.tally.steps = 0
+        state.tally.channel_cost, state.tally.power_cost = self._change_costs(phase)
+        if self._is_held:
+            phase = phase._replace(reach=0, forcings=max(phase.forcings, WORK.least_forcings))
         if self.best.score.value >= phase.goal:
             return
         for until, done in self.pacer.bursts(self.clock, state.tally, phase.work, WORK.burst):
@@ -189,6 +208,15 @@ class Annealer:
             self.best = found
             if found.score.value >= phase.goal:
                 break
+
+    def _change_costs(self, phase: Phase) -> tuple[float, float]:
+        if self._is_stable:
+            return COOLING.stable_costs
+        cost = COOLING.least_gain * phase.value
+        if phase.aim <= PACKING:
+            per_ap, value = self._scales()
+            cost = value * (COOLING.change_cost + COOLING.change_cost_share * per_ap)
+        return cost, cost
 
     def _load(self, solution: Solution, aim: int, least_kept: float) -> None:
         tally = self.state.tally

@@ -11,6 +11,7 @@ from apportion.airtime.engine.search.association import (
     relieve,
     respond_all,
 )
+from apportion.airtime.engine.search.changes import cost_of_changes
 from apportion.airtime.engine.search.leads import choose_lead, link_rate
 from apportion.airtime.engine.search.medium import list_hearers, listen, share_of, sum_received
 from apportion.airtime.engine.search.moves import force_link, retune, switch_off_if_idle
@@ -147,11 +148,11 @@ def _sweep(site: Site, state: State, phase: Phase, shape: float) -> None:
         sum_received(site, state)
     _refresh(site, state)
     aim, value, concavity = phase.aim, phase.value, phase.concavity
-    served, total, busiest = 1, 1e-300, 1e-300
+    served, total, strain = 1, 1e-300, _strain(site, state)
+    state.tally.excused = max(0.0, 1 - strain) * (aim == HEADROOM)
     for k in range(len(state.aps)):
         served += state.aps[k].num_members
-        total += state.aps[k].busy
-        busiest = max(busiest, state.aps[k].busy)
+        total += state.aps[k].busy - state.aps[k].background
     least_price = PARAMS.least_price * served / max(total, site.rules.capacity)
     for k in range(len(state.aps)):
         ap = state.aps[k]
@@ -165,14 +166,25 @@ def _sweep(site: Site, state: State, phase: Phase, shape: float) -> None:
             ap.knee = site.rules.capacity - value / max(ap.price, 1e-100)
             ap.stiffness = -concavity * ap.slope * ap.price / value
         elif aim == HEADROOM:
-            scale = max(busiest, 1e-100)
-            ap.slope, ap.knee = PARAMS.idle_slope / scale, shape * scale
+            scale = strain * site.rules.capacity
+            ap.slope = PARAMS.idle_slope / scale
+            ap.knee = shape * scale + state.tally.excused * ap.background
             ap.stiffness = 1 / (scale * scale * (1 - shape))
         else:
             choose_lead(site, state, k)
     _respond_everyone(site, state)
     if aim == PACKING and shape > 0:
         draw_up_shortlists(site, state, value)
+
+
+@step
+def _strain(site: Site, state: State) -> float:
+    """1 / the headroom: the largest share that an AP uses of the time that neighbours leave it."""
+    strain = 1e-100
+    for k in range(len(state.aps)):
+        ap = state.aps[k]
+        strain = max(strain, (ap.busy - ap.background) / (site.rules.capacity - ap.background))
+    return strain
 
 
 @step
@@ -230,7 +242,10 @@ def _keep_if_best(site: Site, state: State, best: Solution, aim: int) -> None:
     for n in range(len(state.devices) * (aim == THROUGHPUT)):
         if state.devices[n].link >= 0:
             throughput += site.links[state.devices[n].link].demand
-    merit = -busiest if aim == HEADROOM else throughput if aim == THROUGHPUT else -math.inf
+    merit = -math.inf
+    if aim > PACKING:
+        merit = -math.log(_strain(site, state)) if aim == HEADROOM else throughput
+        merit -= cost_of_changes(state)
     if busiest <= site.rules.capacity and (richer or merit > score.merit):
         score.value, score.merit = value, merit
         _write(state, best)

@@ -7,7 +7,7 @@ import numpy as np
 from apportion.airtime.engine.search.rate_lookup import time_at
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import State
-from apportion.airtime.equations.settings import TOLERANCE
+from apportion.airtime.equations.levels import TOLERANCE
 from apportion.base.arrays import Floats
 from apportion.compiled.jit import inline_step, step
 from apportion.compiled.vectors import add_scaled, fill
@@ -80,10 +80,16 @@ def listen(site: Site, state: State, k: int) -> None:
 
 
 @inline_step
+def share_air(site: Site, channel: int, other: int) -> bool:
+    """Whether two channels are one, or overlap."""
+    return channel == other or (site.rules.has_overlap and site.overlaps[channel, other])
+
+
+@inline_step
 def hears(site: Site, state: State, k: int, j: int) -> bool:
     """Whether AP k senses AP j."""
     listener, sender = state.aps[k], state.aps[j]
-    shared = listener.channel == sender.channel and listener.power_w > 0
+    shared = share_air(site, listener.channel, sender.channel) and listener.power_w > 0
     return bool(shared and sender.power_w * site.ap_gain[j, k] >= site.rules.perhaps_w)
 
 
@@ -99,9 +105,10 @@ def list_hearers(site: Site, state: State, k: int) -> None:
     """Find who hears AP k, and how busy it is with those that it hears."""
     ap, first = state.aps[k], site.audible_start[k]
     ap.num_hearers = ap.num_partners = 0
-    ap.busy = ap.load
+    ap.background = site.background[k, ap.channel] * (ap.power_w > 0)
+    ap.busy = ap.load + ap.background
     for j in site.audible[first : site.audible_start[k + 1]]:
-        if state.aps[j].channel == ap.channel:
+        if share_air(site, state.aps[j].channel, ap.channel):
             ap.busy += state.aps[j].load * hears(site, state, k, j)
             if hears(site, state, j, k):
                 mutual = take_turns(site, state, k, j)
@@ -114,10 +121,19 @@ def list_hearers(site: Site, state: State, k: int) -> None:
 
 @step
 def change_power(
-    site: Site, state: State, k: int, channel: int, old_w: float, new_w: float, spare: int
+    site: Site, state: State, k: int, channel: int, old_w: float, new_w: float
 ) -> None:
+    """Change what AP k adds to a channel, and to those that overlap it."""
+    for other in range(len(site.overlaps)):
+        if site.overlaps[channel, other]:
+            _change_row(site, state, k, other, old_w, new_w)
+
+
+@step
+def _change_row(site: Site, state: State, k: int, channel: int, old_w: float, new_w: float) -> None:
     """Write what a channel would carry into a spare row, and swap the two. The old row stays."""
-    slot = len(state.row) - 1 - spare
+    state.tally.num_spares += 1
+    slot = len(state.row) - state.tally.num_spares
     old, new, gain = state.row[channel], state.row[slot], site.gain[k]
     state.row[channel], state.row[slot] = new, old
     before, after, rise_w = state.received_w[old], state.received_w[new], new_w - old_w
@@ -141,17 +157,24 @@ def sum_received(site: Site, state: State) -> None:
         fill(state.exposure_w[row], 0.0)
         state.num_loud[row][:] = 0
     for k in range(len(state.aps)):
-        row, power_w, gain = state.row[state.aps[k].channel], state.aps[k].power_w, site.gain[k]
-        add_scaled(state.received_w[row], power_w, gain)
-        if site.rules.has_exposure:
-            add_scaled(state.exposure_w[row], cell_w(site.rules.answer_w, power_w), gain)
-        loud, sense_w = state.num_loud[row], site.rules.sense_w
-        for n in range(len(loud)):
-            loud[n] += power_w * gain[n] >= sense_w
+        for channel in range(len(site.overlaps)):
+            if site.overlaps[state.aps[k].channel, channel]:
+                _add_to_row(site, state, k, state.row[channel])
     if not site.rules.steering:
         _find_unlisted(site, state, state.unlisted_w)
     state.tally.changes = 0
     state.tally.work += _PASS_WORK * site.gain.size
+
+
+@step
+def _add_to_row(site: Site, state: State, k: int, row: int) -> None:
+    power_w, gain = state.aps[k].power_w, site.gain[k]
+    add_scaled(state.received_w[row], power_w, gain)
+    if site.rules.has_exposure:
+        add_scaled(state.exposure_w[row], cell_w(site.rules.answer_w, power_w), gain)
+    loud, sense_w = state.num_loud[row], site.rules.sense_w
+    for n in range(len(loud)):
+        loud[n] += power_w * gain[n] >= sense_w
 
 
 @inline_step
@@ -190,7 +213,7 @@ def _interference_w(site: Site, state: State, k: int, gain: Floats, answer_w: fl
     """At a place with this `gain` from each AP. Summed term by term, it is free of cancellation."""
     total_w = 0.0
     for j in range(len(state.aps)):
-        shared = j != k and state.aps[j].channel == state.aps[k].channel
+        shared = j != k and share_air(site, state.aps[j].channel, state.aps[k].channel)
         if shared and not take_turns(site, state, k, j):
             total_w += cell_w(answer_w, state.aps[j].power_w) * gain[j]
     return total_w

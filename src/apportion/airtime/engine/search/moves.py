@@ -22,12 +22,14 @@ from apportion.airtime.engine.search.association import (
     take_off,
     undo_links,
 )
+from apportion.airtime.engine.search.changes import cost_of_changes, count_changes
 from apportion.airtime.engine.search.leads import choose_lead, price_lead
 from apportion.airtime.engine.search.medium import (
     change_power,
     list_hearers,
     listen,
     loudest_w,
+    share_air,
     share_of,
 )
 from apportion.airtime.engine.search.proposals import Setting
@@ -45,12 +47,10 @@ class MoveParams(NamedTuple):
     Attributes:
         upset: a served device whose airtime grows by this factor looks for another AP.
         refills: links that are tried for the room that a forced link leaves behind.
-        change_cost: in value, for leaving a home channel: enough to stop changes that buy nothing.
     """
 
     upset: float = 1.15
     refills: int = 4
-    change_cost: float = 0.4
 
 
 PARAMS = MoveParams()
@@ -69,14 +69,17 @@ def retune(
     before = _objective_cost(site, state)
     copy(state.saved_aps, state.aps)
     copy(state.saved_row, state.row)
-    old_channel, old_w = state.aps[first.ap].channel, state.aps[first.ap].power_w
-    changed = old_channel, first.channel, second.channel if second.ap >= 0 else old_channel
-    _set(site, state, first, 0)
+    old_channel, tally.num_spares = state.aps[first.ap].channel, 0
+    _set(site, state, first)
+    other_channel = state.aps[second.ap].channel if second.ap >= 0 else old_channel
     if second.ap >= 0:
-        _set(site, state, second, 2)
-    if first.power_w >= old_w or _still_covers(site, state, first.ap, old_w):
+        _set(site, state, second)
+    new_channel = second.channel if second.ap >= 0 else old_channel
+    if _is_allowed(site, state, first) and _is_allowed(site, state, second):
         for j in site.neighbours[first.ap, :reach]:
-            if state.aps[j].channel in changed:
+            if _is_on(site, state, j, old_channel, first.channel) or _is_on(
+                site, state, j, other_channel, new_channel
+            ):
                 _reprice(site, state, j)
         for j in range(len(state.aps)):
             if state.aps[j].busy > tally.limit:
@@ -133,24 +136,48 @@ def force_link(site: Site, state: State, k: int, threshold: float) -> None:
 
 @step
 def switch_off_if_idle(site: Site, state: State, k: int) -> None:
-    """An AP that serves nobody only disturbs, unless it is pinned or gives coverage."""
+    """An AP that serves nobody only disturbs, unless it is pinned, on today or covers one."""
     ap, old_w = state.aps[k], state.aps[k].power_w
-    if old_w > 0 and not ap.num_members and ap.lead < 0 and not site.pinned[k]:
+    if (
+        old_w > 0
+        and not ap.num_members
+        and ap.lead < 0
+        and not site.pinned[k]
+        and site.today[k].channel < 0
+    ):
         ap.power_w = 0.0
         if not _still_covers(site, state, k, old_w):
             ap.power_w = old_w
 
 
 @step
-def _set(site: Site, state: State, setting: Setting, spare: int) -> None:
+def _set(site: Site, state: State, setting: Setting) -> None:
     k, ap = setting.ap, state.aps[setting.ap]
-    old_channel, old_w = ap.channel, ap.power_w
+    old_channel, old_w, old_background = ap.channel, ap.power_w, ap.background
     if setting.channel != old_channel:
-        change_power(site, state, k, old_channel, old_w, 0.0, spare + 1)
+        change_power(site, state, k, old_channel, old_w, 0.0)
         old_w = 0.0
-    change_power(site, state, k, setting.channel, old_w, setting.power_w, spare)
+    change_power(site, state, k, setting.channel, old_w, setting.power_w)
     ap.channel, ap.power_w = setting.channel, setting.power_w
     _relist(site, state, k, old_channel)
+    ap.knee += state.tally.excused * (ap.background - old_background)
+
+
+@step
+def _is_allowed(site: Site, state: State, made: Setting) -> bool:
+    """Whether a setting that has just been made keeps the coverage and the limit on changes."""
+    if made.ap < 0:
+        return True
+    most, old_w = site.rules.most_changes, state.saved_aps[made.ap].power_w
+    if most < len(state.aps) and count_changes(site, state) > most:
+        return False
+    return made.power_w >= old_w or _still_covers(site, state, made.ap, old_w)
+
+
+@inline_step
+def _is_on(site: Site, state: State, k: int, one: int, other: int) -> bool:
+    channel = state.aps[k].channel
+    return share_air(site, channel, one) or share_air(site, channel, other)
 
 
 @step
@@ -158,7 +185,7 @@ def _relist(site: Site, state: State, k: int, other_channel: int) -> None:
     """Bring up to date who hears whom, around an AP that was on `other_channel`."""
     list_hearers(site, state, k)
     for j in site.audible[site.audible_start[k] : site.audible_start[k + 1]]:
-        if state.aps[j].channel == other_channel or state.aps[j].channel == state.aps[k].channel:
+        if _is_on(site, state, j, other_channel, state.aps[k].channel):
             list_hearers(site, state, j)
             state.tally.work += 1 + (site.audible_start[j + 1] - site.audible_start[j]) / 8
 
@@ -245,11 +272,10 @@ def _profit(site: Site, state: State, link: int) -> float:
 
 @step
 def _objective_cost(site: Site, state: State) -> float:
-    cost = 0.0
+    cost = cost_of_changes(state)
     for k in range(len(state.aps)):
         ap = state.aps[k]
         cost += penalty(ap, ap.busy, site.rules.capacity)
-        cost += PARAMS.change_cost * (0 <= ap.home_channel != ap.channel)
     state.tally.work += 8 + len(state.aps) / 2
     return cost
 

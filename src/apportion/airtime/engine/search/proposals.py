@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from apportion.airtime.engine.search.changes import count_changes, is_changed
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import State
 from apportion.compiled.jit import step
@@ -24,6 +25,7 @@ class ProposalParams(NamedTuple):
         finest_step, widest_step: a step in continuous power, as a logarithm, is log-uniform between
             these: from 0.1 dB, which wins a last device, to 9 dB.
         jump_range: a jump in continuous power lands up to this far below full power: 35 dB.
+        home_share: the share of an AP's moves that take it back to today's setting.
     """
 
     channel_share: float = 0.4
@@ -35,6 +37,7 @@ class ProposalParams(NamedTuple):
     finest_step: float = 0.02
     widest_step: float = 2.0
     jump_range: float = 8.0
+    home_share: float = 0.15
 
 
 PARAMS = ProposalParams()
@@ -52,7 +55,45 @@ class Setting(NamedTuple):
 def propose(
     site: Site, state: State, k: int, channel_share: float, relief_share: float
 ) -> tuple[Setting, Setting]:
-    """A setting for AP k, which may be its present one, and perhaps one for a neighbour."""
+    """A setting for AP k, which may be its present one, and perhaps one for another AP."""
+    ap, nothing = state.aps[k], Setting(-1, 0, 0.0)
+    if site.today[k].channel < 0:
+        return _new_settings(site, state, k, channel_share, relief_share)
+    has_changed = is_changed(site, k, ap.channel, ap.power_w)
+    if has_changed and _may_go_back(site, k) and uniform(state.rng) < PARAMS.home_share:
+        return Setting(k, site.today[k].channel, site.today[k].power_w), nothing
+    first, second = _new_settings(site, state, k, channel_share, relief_share)
+    is_limited = site.rules.most_changes < len(state.aps) and second.ap < 0 and not has_changed
+    if is_limited and count_changes(site, state) >= site.rules.most_changes:
+        second = _giving_way(site, state)
+    return first, second
+
+
+@step
+def _may_go_back(site: Site, k: int) -> bool:
+    now, top_w = site.today[k], site.top_power_w[k]
+    may_send = now.power_w == top_w or (now.power_w < top_w and not site.pinned[k])
+    return bool(may_send and site.open_channels[k, now.channel])
+
+
+@step
+def _giving_way(site: Site, state: State) -> Setting:
+    """Today's setting for any one of the APs that have changed, so that another may."""
+    chosen, seen = Setting(-1, 0, 0.0), 0
+    for j in range(len(state.aps)):
+        if is_changed(site, j, state.aps[j].channel, state.aps[j].power_w) and _may_go_back(
+            site, j
+        ):
+            seen += 1
+            if not below(state.rng, seen):
+                chosen = Setting(j, site.today[j].channel, site.today[j].power_w)
+    return chosen
+
+
+@step
+def _new_settings(
+    site: Site, state: State, k: int, channel_share: float, relief_share: float
+) -> tuple[Setting, Setting]:
     ap, rng, nothing = state.aps[k], state.rng, Setting(-1, 0, 0.0)
     may_move = channel_share > 0 and site.open_channels.shape[1] > 1
     if len(state.aps) > 1 and uniform(rng) < relief_share:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from apportion.airtime.equations.settings import TOLERANCE
+from apportion.airtime.equations.levels import TOLERANCE
 from apportion.base import units
 from apportion.base.arrays import Floats
 from apportion.compiled.jit import inline_step

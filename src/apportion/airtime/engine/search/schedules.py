@@ -23,6 +23,12 @@ class CoolingParams(NamedTuple):
         headroom_shape: from balancing all APs to relieving just the busiest.
         throughput_temperature: as a share of the rate of an average AP's lead.
         reheating: how much hotter each further start of the second stage begins.
+        stable_costs: with `stable`, what another channel costs and what another power does, in
+            devices or as a share of the headroom: enough to stop changes that buy nothing.
+        change_cost: in devices, what a change from today's setting costs during admission,
+        change_cost_share: and on top this share of the value on an AP, to stand above the heat.
+        least_gain: the share of the headroom or the throughput that pays for such a change. Less is
+            lost in the errors of any survey.
     """
 
     pricing_temperature: tuple[float, float] = (0.12, 0.01)
@@ -34,6 +40,10 @@ class CoolingParams(NamedTuple):
     headroom_shape: tuple[float, float] = (0.3, 0.88)
     throughput_temperature: tuple[float, float] = (0.1, 0.002)
     reheating: float = 3.0
+    stable_costs: tuple[float, float] = (0.4, 0.01)
+    change_cost: float = 0.1
+    change_cost_share: float = 0.015
+    least_gain: float = 0.05
 
 
 class WorkParams(NamedTuple):

@@ -8,7 +8,18 @@ import numpy as np
 from apportion.airtime.engine.search.rate_lookup import RateLookup, rate_lookup
 from apportion.airtime.equations import settings
 from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
-from apportion.airtime.equations.settings import OVERFILL, TOLERANCE, level_w, radio_of
+from apportion.airtime.equations.channels import channels_of, neighbour_airtime, share_air
+from apportion.airtime.equations.levels import (
+    OVERFILL,
+    TOLERANCE,
+    answer_w,
+    checks_answers,
+    least_gain,
+    least_sinr,
+    level_w,
+    radio_of,
+)
+from apportion.airtime.equations.today import today
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints, frozen
 from apportion.compiled.jit import kernel
@@ -53,6 +64,13 @@ class Link:
     bearable_w: float  # The most interference at its AP in which the device's answers are heard.
 
 
+class Today:
+    """An AP's setting as it stands."""
+
+    channel: int  # -1 where that is not known.
+    power_w: float
+
+
 class Rules(NamedTuple):
     """The radio's scalars. A level that it lacks is infinite, or 0 for the sensitivity."""
 
@@ -69,6 +87,8 @@ class Rules(NamedTuple):
     answer_w: float  # 0 where the radio takes answers for granted.
     checks_answers: bool  # Whether interference at an AP can drown them.
     has_exposure: bool  # Whether any rule needs the exposure.
+    has_overlap: bool  # Whether any two channels share air.
+    most_changes: int  # Of APs, from today's settings.
 
 
 class Site(NamedTuple):
@@ -87,6 +107,9 @@ class Site(NamedTuple):
     pinned: Bools  # (aps,)
     levels_w: Floats  # (aps, steps) settable powers, highest first. No columns for any power.
     open_channels: Bools  # (aps, channels)
+    overlaps: Bools  # (channels, channels) which share air.
+    background: Floats  # (aps, channels) the airtime that other people's radios take.
+    today: Table  # Of `Today`.
     neighbours: Ints  # (aps, aps) each AP, then the others by how much they disturb each other.
     audible: Ints  # By AP, those that it could hear or be heard by.
     audible_start: Ints
@@ -101,6 +124,8 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
     strength = links["gain"] * top_w[links["ap"]]
     by_ap = np.lexsort((-strength / strength[device_start[links["device"]]] ** 0.5, links["ap"]))
     perhaps_w, surely_w = sense_levels_w(network)
+    channels = channels_of(network)
+    overlaps = share_air(radio, channels)
     rules = Rules(
         capacity=radio.max_airtime * (1 + OVERFILL),
         sense_w=level_w(radio.carrier_sense_dbm),
@@ -109,12 +134,14 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
         sensitivity_w=level_w(radio.sensitivity_dbm, 0.0) * _STRICTER,
         coverage_w=level_w(radio.coverage_dbm),
         steering=radio.steering,
-        least_sinr=settings.least_sinr(radio) * _STRICTER,
+        least_sinr=least_sinr(radio) * _STRICTER,
         collision_share=radio.collision_share,
         retry_share=radio.retry_share,
-        answer_w=0.0 if radio.device_power_dbm is None else settings.answer_w(radio),
-        checks_answers=settings.checks_answers(radio),
-        has_exposure=settings.checks_answers(radio) or radio.retry_share > 0,
+        answer_w=0.0 if radio.device_power_dbm is None else answer_w(radio),
+        checks_answers=checks_answers(radio),
+        has_exposure=checks_answers(radio) or radio.retry_share > 0,
+        has_overlap=bool(overlaps.sum() > len(channels)),
+        most_changes=num_aps if network.max_changes is None else min(num_aps, network.max_changes),
     )
     ap_gain = relevant_gain(network)
     heard = ap_gain * top_w[:, None] >= perhaps_w
@@ -131,8 +158,11 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
         must_cover=settings.must_be_covered(network),
         top_power_w=top_w,
         pinned=settings.pinned(network),
-        levels_w=network.max_power_w[:, None] * settings.power_factors(radio),
+        levels_w=np.ascontiguousarray(settings.power_levels_w(network)),
         open_channels=settings.open_channels(network),
+        overlaps=overlaps,
+        background=neighbour_airtime(network, channels),
+        today=_today(network, channels),
         neighbours=_neighbours(network, top_w, links, device_start),
         audible=audible.copy(),
         audible_start=np.searchsorted(listener, np.arange(num_aps + 1)),
@@ -145,6 +175,14 @@ def links_to(site: Site, ap: Ints) -> Ints:
     found = np.flatnonzero((links["ap"] == ap[links["device"]]) & (links["value"] > 0))
     link[links["device"][found]] = found
     return link
+
+
+def _today(network: Network, channels: Ints) -> Table:
+    now, table = today(network), new_table(Today, network.num_aps)
+    table["channel"] = np.where(now.is_known, (now.channel[:, None] == channels).argmax(axis=1), -1)
+    top_w = settings.top_power_w(network)
+    table["power_w"] = np.where(np.isclose(now.power_w, top_w, TOLERANCE, 0), top_w, now.power_w)
+    return table
 
 
 def _strongest_aps(network: Network, count: int, allowed: Bools | None = None) -> Ints:
@@ -160,7 +198,7 @@ def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
     network, radio = task.network, radio_of(task.network)
     device, ap = _chosen_pairs(network, top_w, keep)
     signal, leak, extra_w = link_terms(network, ap, device)
-    allowed = network.gain[ap, device] >= settings.least_gain(radio)
+    allowed = network.gain[ap, device] >= least_gain(radio)
     if network.allowed is not None:
         allowed &= network.allowed[ap, device]
     wanted = allowed & ~task.free[device] & (task.request.objective != "throughput")
@@ -173,10 +211,8 @@ def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
     links["margin"] = units.db_to_linear(-network.margin_db[device])
     with np.errstate(all="ignore"):
         links["least_time"] = 1 / network.max_rate[device]
-        answer_w = (
-            settings.answer_w(radio) * links["gain"] / (settings.least_sinr(radio) * _STRICTER)
-        )
-    links["bearable_w"] = answer_w - network.noise_w[device]
+        bearable_w = answer_w(radio) * links["gain"] / (least_sinr(radio) * _STRICTER)
+    links["bearable_w"] = bearable_w - network.noise_w[device]
     return links
 
 

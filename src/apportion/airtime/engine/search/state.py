@@ -10,9 +10,8 @@ from apportion.base.arrays import Floats, Ints
 from apportion.compiled.rng import Rng, new_rng
 from apportion.compiled.structs import Table, new_table, struct_of
 
-# A move changes at most two APs, and each of those at most two channels.
+# A move changes at most two APs, and each of those at most two channels and their overlaps.
 MOST_CHANGES = 2
-SPARE_ROWS = 2 * MOST_CHANGES
 
 
 class Ap:
@@ -21,7 +20,8 @@ class Ap:
     channel: int
     power_w: float
     load: float  # The airtime of its own devices.
-    busy: float  # With that of the APs that it hears.
+    busy: float  # With that of the APs that it hears, and the background.
+    background: float  # The airtime of the neighbours that it hears.
     num_members: int
     num_hearers: int
     num_partners: int  # Its first hearers, with which it takes turns.
@@ -32,7 +32,8 @@ class Ap:
     knee: float
     lead: int  # The link that gets its spare airtime, or -1.
     num_shortlisted: int
-    home_channel: int  # The one that it would rather keep, or -1.
+    home_channel: int  # The one that it would rather keep, or -1,
+    home_power_w: float  # and the same for its power.
 
 
 class Device:
@@ -63,6 +64,10 @@ class Tally:
     seeks_throughput: bool
     least_kept: float  # Where interference is a smaller share of all received, it is summed anew.
     least_exposure: float  # The same for the exposure.
+    num_spares: int  # The spare rows that the move has used.
+    channel_cost: float  # Of an AP that is not on its home channel,
+    power_cost: float  # and of one that is, but at another power.
+    excused: float  # The share of the background that no penalty counts.
 
 
 class State(NamedTuple):
@@ -108,7 +113,8 @@ _new_tally, _new_score = struct_of(Tally), struct_of(Score)
 
 def new_state(site: Site, seed: int) -> State:
     """Work space with its own random numbers."""
-    (num_aps, num_devices), num_rows = site.gain.shape, site.open_channels.shape[1] + SPARE_ROWS
+    num_aps, num_devices = site.gain.shape
+    num_rows = len(site.overlaps) + 2 * MOST_CHANGES * int(site.overlaps.sum(axis=1).max())
     aps = new_table(Ap, num_aps)
     aps["home_channel"] = -1
     senses = site.rules.sense_w < np.inf

@@ -1,0 +1,1 @@
+"""Questions about a finished plan: why a device is out, and what a varying channel does."""

@@ -1,0 +1,74 @@
+"""The radio's levels in watts, and how closely they are held to."""
+
+import math
+
+import numpy as np
+
+from apportion.base import units
+from apportion.base.arrays import Floats
+from apportion.model.allocation import Allocation, Turns
+from apportion.model.network import Network
+from apportion.model.radio import Radio
+
+# Whole-dB surveys put signals right on a threshold, and round demands fill an AP exactly. So that
+# rounding does not decide these, levels and airtime within this share of a limit count as on it.
+TOLERANCE = 2e-10
+# Solvers let an AP's airtime pass the limit by this share, since an exact fit may sum to more.
+OVERFILL = 1e-12
+# They pad airtime by this share, for the few roundings between a demand and its rate.
+ROUNDING_ERROR = 2e-15
+
+
+def radio_of(network: Network) -> Radio:
+    """The radio of a network that is known to have one."""
+    assert network.radio is not None
+    return network.radio
+
+
+def turns_of(allocation: Allocation) -> Turns:
+    """The airtime and settings of an allocation that is known to have them."""
+    assert allocation.turns is not None
+    return allocation.turns
+
+
+def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
+    """The least power that counts as reaching a level."""
+    return otherwise if dbm is None else float(units.dbm_to_w(dbm)) * (1 - TOLERANCE)
+
+
+def answer_w(radio: Radio) -> float:
+    """What a device answers with; infinite where the radio takes answers for granted."""
+    return (
+        math.inf
+        if radio.device_power_dbm is None
+        else float(units.dbm_to_w(radio.device_power_dbm))
+    )
+
+
+def least_gain(radio: Radio) -> float:
+    """Below this, an AP would not hear a device's answers."""
+    return level_w(radio.sensitivity_dbm, 0.0) / answer_w(radio)
+
+
+def least_sinr(radio: Radio) -> float:
+    """The least SINR that counts as usable."""
+    return (
+        0.0
+        if radio.least_sinr_db is None
+        else float(units.db_to_linear(radio.least_sinr_db)) * (1 - TOLERANCE)
+    )
+
+
+def checks_answers(radio: Radio) -> bool:
+    """Whether devices' answers can be drowned, and can drown others."""
+    return radio.least_sinr_db is not None and radio.device_power_dbm is not None
+
+
+def needs_ap_gain(radio: Radio) -> bool:
+    """Whether any rule depends on what one AP receives from another."""
+    return checks_answers(radio) or radio.carrier_sense_dbm is not None
+
+
+def power_factors(radio: Radio) -> Floats:
+    """The settable shares of a budget, highest first; empty where any power can be set."""
+    return units.db_to_linear(np.array(radio.power_steps_db or (), np.float64))

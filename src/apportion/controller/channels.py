@@ -1,0 +1,69 @@
+"""A new channel throws every device off its AP, so channels change only for a stated gain."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from apportion.model.matching import positions
+from apportion.model.network import Network
+from apportion.model.plan import Plan
+from apportion.radio_models import model_of
+
+Search = Callable[[Network], Plan]
+_Channels = list[int | None]
+
+
+def home_channels(network: Network, last: Plan | None) -> _Channels:
+    """Each AP's channel in the last plan, unless it has since reported another. None if free."""
+    unknown: _Channels = [None] * network.num_aps
+    home = list(network.current_channel or unknown)
+    if last is not None and last.ap_channel is not None:
+        for k, old in enumerate(positions(network.ap_names, last.ap_names).tolist()):
+            before = last.current_channel[old] if last.current_channel and old >= 0 else None
+            if old >= 0 and last.ap_power_w[old] > 0 and home[k] in (None, before):
+                home[k] = int(last.ap_channel[old])
+    return [c if c in _open_to(network, k) else None for k, c in enumerate(home)]
+
+
+def kept_on(network: Network, channels: _Channels) -> Network:
+    """The network in which each AP with a channel in this list has only that."""
+    limits = network.ap_channels or [None] * network.num_aps
+    return network.replace(
+        ap_channels=[own if c is None else [c] for c, own in zip(channels, limits, strict=True)]
+    )
+
+
+def better_channels(
+    network: Network, kept: Plan, least_gain: float, search: Search
+) -> _Channels | None:
+    """Few other channels that serve this share more weight, and more than any one device has."""
+    assert kept.ap_channel is not None
+    needed = kept.served_weight + max(
+        least_gain * kept.served_weight, network.weight.max() * (1 + 1e-9)
+    )
+    in_reach = np.sort(network.weight)[
+        network.num_devices - model_of(network).trivial_bound(network) :
+    ].sum()
+    if in_reach < needed:
+        return None
+    now = kept.ap_channel.tolist()
+    limits = [
+        own and [c for c in own if c in (*_listed(network), now[k])]
+        for k, own in enumerate(network.ap_channels or [None] * network.num_aps)
+    ]
+    plan = search(network.replace(current_channel=now, ap_channels=limits))
+    assert plan.ap_channel is not None
+    return plan.ap_channel.tolist() if plan.served_weight >= needed else None
+
+
+def _listed(network: Network) -> tuple[int, ...]:
+    assert network.radio is not None
+    return tuple(network.radio.channels)
+
+
+def _open_to(network: Network, k: int) -> tuple[int | None, ...]:
+    own = network.ap_channels[k] if network.ap_channels else None
+    return own or (
+        *_listed(network),
+        network.current_channel[k] if network.current_channel else None,
+    )

@@ -1,0 +1,1 @@
+"""From a survey of everything on the air to one owner's network, and back to its settings."""
