@@ -11,7 +11,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --edi
 .PHONY: demo test lint bench
 
 demo: $(VENV)/.base
-	$(BIN)/apportion solve examples/office.csv --values rssi-dbm
+	$(BIN)/apportion solve examples/library.csv --radio wifi-2.4 --own 'Library*' --demand 4Mbit/s
 
 # ARGS goes to pytest, as in: make test ARGS=tests/cli
 test: $(VENV)/.dev

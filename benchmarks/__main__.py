@@ -17,6 +17,7 @@ _NAMES = (
     "campaign",
     "outage",
     "controller",
+    "roaming",
 )
 
 

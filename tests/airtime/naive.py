@@ -20,8 +20,41 @@ def reaches(power_w, dbm):
     return dbm is not None and power_w >= watts(dbm) * (1 - SLACK)
 
 
+def overlap(network, one, other):
+    """At 2.4 GHz, which a tiny network is at if its radio is 20 MHz wide and has carrier sense."""
+    radio = network.radio
+    is_wifi = radio.bandwidth_hz == 20e6 and radio.carrier_sense_dbm is not None and one < 15
+    return abs(one - other) < (5 if is_wifi else 1)
+
+
+def share_air(network, one, other):
+    return (
+        one == other if {one, other} <= {*network.radio.channels} else overlap(network, one, other)
+    )
+
+
+def taken_by_neighbours(network, channel, power_w, k):
+    shares = [
+        other.airtime
+        for other in network.neighbours or ()
+        if network.ap_names[k] in other.heard_by
+        and any(overlap(network, channel[k], c) for c in other.channels)
+    ]
+    return min(sum(shares), network.radio.max_airtime) * (power_w[k] > 0)
+
+
+def num_changes(network, channel, power_w):
+    today = zip(network.current_channel or (), network.current_power_w or (), strict=True)
+    return sum(
+        not math.isclose(power_w[k], was_w) or (was_w > 0 and channel[k] != was)
+        for k, (was, was_w) in enumerate(today)
+    )
+
+
 def hears(network, channel, power_w, k, j, surely=False):
-    together = j != k and power_w[k] > 0 and power_w[j] > 0 and channel[k] == channel[j]
+    together = (
+        j != k and power_w[k] > 0 and power_w[j] > 0 and share_air(network, channel[k], channel[j])
+    )
     if not together or (level := network.radio.carrier_sense_dbm) is None:
         return False
     doubt_db = network.radio.doubt_db * (network.ap_gain is None)
@@ -44,7 +77,7 @@ def link_rate(network, channel, power_w, k, n, margin_db=0.0):
     for j in range(network.num_aps):
         if all(hears(network, channel, power_w, *pair, surely=True) for pair in ((k, j), (j, k))):
             partners += 1
-        elif j != k and channel[j] == channel[k]:
+        elif j != k and share_air(network, channel[j], channel[k]):
             if reaches(power_w[j] * gain[j], radio.carrier_sense_dbm):
                 return 0.0
             others_w += power_w[j] * gain[j]
@@ -84,15 +117,20 @@ def rates(network, plan):
 def choices(network, k):
     """The channels and powers that AP k can be set to."""
     own = network.ap_channels and network.ap_channels[k]
-    channels = own or network.radio.channels
+    today = [network.current_channel[k]] if network.current_channel else []
+    channels = own or list(dict.fromkeys([*network.radio.channels, *today]))
     if network.pinned_power_w is not None and not np.isnan(network.pinned_power_w[k]):
         return [(channel, network.pinned_power_w[k]) for channel in channels]
     levels_w = [network.max_power_w[k] * 10 ** (db / 10) for db in network.radio.power_steps_db]
-    return [*itertools.product(channels, levels_w), (channels[0], 0.0)]
+    levels_w += [network.current_power_w[k]] if network.current_power_w else []
+    return [*itertools.product(channels, set(levels_w)), (channels[0], 0.0)]
 
 
 def keeps_coverage(network, power_w):
     top_w = [max(power for _, power in choices(network, k)) for k in range(network.num_aps)]
+    for k, was_w in enumerate(network.current_power_w or ()):
+        if network.pinned_power_w is None or np.isnan(network.pinned_power_w[k]):
+            top_w[k] = was_w
     level = network.radio.coverage_dbm
     return all(
         reaches(max(gain * power_w), level) or not reaches(max(gain * top_w), level)
@@ -125,7 +163,10 @@ def exhaustive(network):
     roomiest, fastest, count = (-1, 0), (-1, 0), 0
     for setting in itertools.product(*(choices(network, k) for k in aps)):
         channel, power_w = map(np.array, zip(*setting, strict=True))
-        if not keeps_coverage(network, power_w):
+        most_changes = math.inf if network.max_changes is None else network.max_changes
+        if num_changes(network, channel, power_w) > most_changes or not keeps_coverage(
+            network, power_w
+        ):
             continue
         need, peak = np.full(network.gain.shape, 1e9), np.zeros(network.gain.shape)
         for k, n in itertools.product(aps, devices):
@@ -136,7 +177,8 @@ def exhaustive(network):
                     need[k, n] = network.demand[n] and network.demand[n] / rate
         own = np.einsum("kan,kn->ka", on_ap, need)
         charged = [[j == k or hears(network, channel, power_w, k, j) for j in aps] for k in aps]
-        busiest = (np.array(charged) @ own).max(axis=0)
+        room = [[most - taken_by_neighbours(network, channel, power_w, k) + 1e-30] for k in aps]
+        busiest = (np.array(charged) @ own * most / room).max(axis=0)
         fits = busiest <= most * (1 + SLACK)
         count = max(count, served[fits].sum(axis=1).max())
         top = fits & (weight == weight[fits].max())
@@ -193,4 +235,25 @@ def tiny(seed, senses=None):
         ap_gain=perhaps(10.0 ** (-rng.integers(88, 108, (num_aps, num_aps)) / 10), 0.7),
         ap_channels=perhaps(each([None, channels[:1], channels[-1:]], num_aps)),
         pinned_power_w=perhaps(budget_w * each([np.nan, np.nan, 0, 0.5, 1], num_aps)),
+    )
+
+
+def tiny_site(seed):
+    """`tiny`, with neighbours, a limit on changes, and settings of today, listed or not."""
+    network, rng = tiny(seed), np.random.default_rng([seed, 1])
+    size = network.num_aps
+    neighbours = [
+        {
+            "channels": [int(rng.choice([1, 5, 11]))],
+            "airtime": rng.choice([0.1, 0.25, 0.6]),
+            "heard_by": [name for name in network.ap_names if rng.random() < 0.7],
+        }
+        for _ in range(rng.integers(4))
+    ]
+    return network.replace(
+        radio=network.radio.replace(bandwidth_hz=rng.choice([1e6, 20e6])),
+        current_channel=rng.choice([5, 5, 9, 7, 13], size),
+        current_power_w=network.max_power_w * rng.choice([1, 1, 0.5, 0.1, 0], size),
+        neighbours=neighbours if network.radio.carrier_sense_dbm else None,
+        max_changes=[None, 0, 1, 1, 2][rng.integers(5)],
     )

@@ -1,5 +1,6 @@
 """Schemathesis makes requests from the OpenAPI description, for a real server on loopback."""
 
+import pytest
 import requests
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
@@ -34,9 +35,10 @@ def statuses_of(server, session, cases):
     return statuses
 
 
-def test_no_request_gets_a_server_error(tmp_path):
+@pytest.mark.parametrize("flags", [(), ("--radio", "wifi-2.4")], ids=["paper", "radio"])
+def test_no_request_gets_a_server_error(tmp_path, flags):
     statuses = set()
-    with ServerProcess(tmp_path) as server, requests.Session() as session:
+    with ServerProcess(tmp_path, *flags) as server, requests.Session() as session:
         session.trust_env = False
         ok(server.client.post("/v1/batch", json={"aps": {"hall": {}}}))
         schema = schemathesis.openapi.from_dict(ok(server.client.get("/openapi.json")))

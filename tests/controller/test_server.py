@@ -79,10 +79,11 @@ def check_all(server, writers):
     return devices
 
 
-def test_every_acknowledged_change_survives_each_kill(tmp_path):
+@pytest.mark.parametrize("flags", [(), ("--radio", "wifi-5")], ids=["paper", "radio"])
+def test_every_acknowledged_change_survives_each_kill(tmp_path, flags):
     writers, rng = [Writer(n) for n in range(WRITERS)], random.Random(0)
     for kill in range(KILLS):
-        with ThreadPoolExecutor(WRITERS) as pool, ServerProcess(tmp_path) as server:
+        with ThreadPoolExecutor(WRITERS) as pool, ServerProcess(tmp_path, *flags) as server:
             check_all(server, writers)
             ok(server.client.put("/v1/aps/a", json={}))
             if kill % 3 == 2:  # With the solver loaded, plans are being written too.
@@ -102,6 +103,7 @@ def test_every_acknowledged_change_survives_each_kill(tmp_path):
     assert {d["name"]: d["demand"] for d in plan["devices"]} == {
         name: body["demand"] for name, body in devices.items()
     }
+    assert ("channel" in plan["aps"][0], plan["problem"]) == (bool(flags), None)
     revisions = revisions_of(writers)
     assert len(set(revisions)) == len(revisions)
     assert plan["revision"] >= revisions[-1]

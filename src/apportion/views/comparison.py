@@ -10,6 +10,8 @@ from rich.text import Text
 
 from apportion.base.text import count, printable
 from apportion.model.network import Network
+from apportion.model.plan import Plan
+from apportion.radio_models import model_of
 from apportion.study.comparison import Refusal, Result
 
 _FORMAT = 1
@@ -19,7 +21,8 @@ def comparison_table(network: Network, entries: Sequence[Result | Refusal]) -> R
     """A row for each method that ran, and a line for each that did not."""
     results = [entry for entry in entries if isinstance(entry, Result)]
     weighted = bool(network.num_devices and np.ptp(network.weight))
-    titles = ["Served", *(["Weight"] if weighted else []), "bit/s/Hz", "Time"]
+    has_today = model_of(network).today(network) is not None
+    titles = ["Served", *["Weight"] * weighted, *["Changes"] * has_today, "bit/s/Hz", "Time"]
     table = Table(
         Column("Method", no_wrap=True),
         *(Column(title, justify="right", no_wrap=True) for title in titles),
@@ -35,11 +38,14 @@ def comparison_table(network: Network, entries: Sequence[Result | Refusal]) -> R
             plan.method,
             f"{plan.num_served:,}",
             *([f"{plan.served_weight:,.6g}"] if weighted else []),
+            *([f"{_changes(network, plan):,}"] if has_today else []),
             f"{plan.throughput:,.2f}",
             f"{1000 * seconds:.1f} ms" if seconds < 1 else f"{seconds:,.2f} s",
             ", ".join(notes),
         )
     size = f"{count(network.num_aps, 'AP')} and {count(network.num_devices, 'device')}"
+    now = [plan.current_served for plan, _ in results if plan.current_served is not None]
+    size += f". Today's settings serve {now[0]:,}" if now else ""
     heading = Text(f"{size}. No plan serves more than {_bound(network, results):,}.\n")
     refusals = [
         Text(f"\nNot run: {printable(entry.reason)}")
@@ -67,11 +73,17 @@ def comparison_document(network: Network, entries: Sequence[Result | Refusal]) -
                 "bound": plan.bound,
                 "status": plan.status,
                 "stop_reason": plan.stop_reason,
+                **({"changes": _changes(network, plan)} if plan.current_channel else {}),
             }
             for plan, seconds in results
         ],
         "not_run": [entry._asdict() for entry in entries if isinstance(entry, Refusal)],
     }
+
+
+def _changes(network: Network, plan: Plan) -> int:
+    use = model_of(network).air_use(network, plan)
+    return 0 if use is None else int(use.changed.sum())
 
 
 def _bound(network: Network, results: Sequence[Result]) -> int:

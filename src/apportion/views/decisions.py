@@ -9,7 +9,7 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from apportion.base.text import count, listing, printable
+from apportion.base.text import abridged, count, listing, printable
 from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.plan import Plan
@@ -72,7 +72,7 @@ def explanation_summary(
             _name("Device"), _name("Reason"), Column("What would let it in", overflow="fold")
         )
         for why in _some_of_each(explanations, list(reasons)):
-            cells = printable(why.name), reasons[why.reason][0], remedy(network, why)
+            cells = abridged(why.name), reasons[why.reason][0], remedy(network, why)
             table.add_row(*map(Text, cells))
         return Group(labelled(facts), *_cut(table, len(explanations), "device"))
     table = _table(
@@ -85,7 +85,7 @@ def explanation_summary(
         if why.budget_ap not in (None, why.ap):
             reason = f"Budget of {_ap(network, why.budget_ap)}"
         table.add_row(
-            *map(Text, (printable(why.name), reason, _ap(network, why.ap))),
+            *map(Text, (abridged(why.name), reason, _ap(network, why.ap))),
             f"{network.demand[why.device]:.4g}",
             rounded_down(why.max_demand),
             Text(_displaced(network, why)),
@@ -102,13 +102,14 @@ def stress_summary(network: Network, plan: Plan, stress: Stress) -> RenderableTy
         "Outage": f"{stress.mean:.1%} on average, {stress.worst:.1%} at worst",
         "Channel": f"{count(stress.draws, 'draw')} with {' and '.join(causes) or 'no change'}",
     }
-    table = _table(_name("Device"), _name("AP"), *map(_number, ("Rate", "Outage", "95% interval")))
+    rate, scale = ("Rate", 1.0) if network.radio is None else ("Mbit/s", network.bandwidth_hz / 1e6)
+    table = _table(_name("Device"), _name("AP"), *map(_number, (rate, "Outage", "95% interval")))
     low, high = stress.interval
     for n in np.argsort(-stress.outage, kind="stable")[: min(plan.num_served, _MOST_ROWS)]:
         table.add_row(
-            Text(printable(network.device_names[n])),
+            Text(abridged(network.device_names[n])),
             Text(_ap(network, int(plan.ap[n]))),
-            f"{plan.rate[n]:.3g}",
+            f"{plan.rate[n] * scale:.3g}",
             f"{stress.outage[n]:.2%}",
             f"{low[n]:.2%} to {high[n]:.2%}",
         )

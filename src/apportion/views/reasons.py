@@ -25,6 +25,7 @@ _UNDER_A_RADIO = {
     **{key: _REASONS[key] for key in ("fits", "top-rate", "out-of-range")},
 }
 _MOST_NAMED = 3
+_USEFUL_SHARE = 0.1  # Of a demand. Less is no remedy.
 OUTAGE_CAVEAT = "This plan limits outage. Adding a device as shown here would give up that promise."
 
 
@@ -47,7 +48,8 @@ def remedy(network: Network, why: Explanation) -> str:
     aps, sentences = network.ap_names, []
     if why.ap is not None:
         sentences = [_steps(network, why, aps[why.ap]), _traffic(network, why, aps[why.ap])]
-    if why.max_demand_ap is not None and why.reason != "fits":
+    is_of_use = why.ap is None or why.max_demand >= _USEFUL_SHARE * network.demand[why.device]
+    if why.max_demand_ap is not None and why.reason != "fits" and is_of_use:
         mbit_s = rounded_down(why.max_demand * network.bandwidth_hz / 1e6)
         sentences.append(f"It fits now at {mbit_s} Mbit/s on {aps[why.max_demand_ap]}.")
     return printable(" ".join(filter(None, sentences)) or "It needs a nearer AP.")
@@ -72,10 +74,8 @@ def _steps(network: Network, why: Explanation, ap: str) -> str:
 def _traffic(network: Network, why: Explanation, ap: str) -> str:
     if why.full_ap is None:
         return ""
-    takers = [
-        f"{'neighbours' if j is None else 'its own' if j == why.full_ap else network.ap_names[j]} {share:.0%}"
-        for j, share in why.traffic
-    ]
+    names = {None: "neighbours", why.full_ap: "its own"}
+    takers = [f"{names.get(j) or network.ap_names[j or 0]} {share:.0%}" for j, share in why.traffic]
     where = (
         "whose air" if why.full_ap == why.ap else f"and the air at {network.ap_names[why.full_ap]}"
     )

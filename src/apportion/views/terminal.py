@@ -151,11 +151,10 @@ def _unstated(network: Network, plan: Plan) -> list[str]:
     if plan.current_channel is None or network.radio is None:
         return []
     found = ["full power today"] * (network.current_power_w is None)
+    found += ["devices can be steered (--no-steering)"] * network.radio.steering
     is_tight = network.radio.carrier_sense_dbm is not None and (plan.headroom or 0) < _TIGHT
     has_reserve = network.radio.max_airtime < _FULL_AIRTIME or network.margin_db.any()
-    return found + ["steady downlink traffic and no reserve (--max-airtime)"] * (
-        is_tight and not has_reserve
-    )
+    return found + ["steady downlink, no reserve (--max-airtime)"] * (is_tight and not has_reserve)
 
 
 def _bound(plan: Plan) -> str:

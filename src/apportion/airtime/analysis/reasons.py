@@ -22,7 +22,9 @@ _NONE = np.zeros(0, np.int64)
 
 def explain(network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
     """An explanation for each of these unserved devices."""
-    explainer = _Explainer(network, plan)
+    explainer = _Explainer(
+        network if network.max_changes is None else network.replace(max_changes=None), plan
+    )
     for part in blocks(len(devices), network.num_aps):
         yield from explainer.explain(devices[part])
 

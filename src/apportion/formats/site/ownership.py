@@ -139,7 +139,7 @@ def with_outsiders_held(network: Network, sent_w: Floats, findings: Findings) ->
     for k in held:
         limits[k] = (today[k] or 0,)
     findings.notes.append(
-        f"left as they are, since they seem to lie outside the survey: {listing([names[k] for k in held], 3)}"
+        f"{listing([names[k] for k in held], 3)} left alone, as outside the surveyed area"
     )
     return network.replace(ap_channels=limits, pinned_power_w=pinned_w)
 

@@ -35,9 +35,12 @@ class SiteSteps:
         share = given.get("neighbour_airtime", defaults.NEIGHBOUR_AIRTIME)
         self._airtime = validation.number("--neighbour-airtime", share, high=1)
         self.sent_w: Floats | None = None
+        self._surveyed_channels: list[Any] = []
 
     def find_radios(self, draft: Draft, survey: Survey | None) -> None:
         """Before the side tables, so that a row there may name a radio by any of its BSSIDs."""
+        if (surveyed := draft.arguments.get("current_channel")) is not None:
+            self._surveyed_channels = by_ap("current_channel", surveyed, draft.names("aps"))
         if self._picks and {"ap_ssids", "current_channel"} <= draft.arguments.keys():
             names = draft.names("aps")
             ssids, channels = (
@@ -59,9 +62,14 @@ class SiteSteps:
             by_ap("current_power_w", arguments.get("current_power_w", {}), names), float
         )
         if is_power and "survey_power_w" not in arguments and (now_w > 0).any():
-            arguments["survey_power_w"] = np.where(
-                now_w > 0, now_w, draft.current("max_power_w", "aps")
-            )
+            if self._has_moved_on(draft):
+                self._findings.warnings.append(
+                    "today's channels are not the survey's, so it is taken as made at full power; "
+                    "if it was not, give the column survey_power_dbm"
+                )
+            else:
+                budget_w = draft.current("max_power_w", "aps")
+                arguments["survey_power_w"] = np.where(now_w > 0, now_w, budget_w)
         elif (
             is_power
             and "survey_power_w" in arguments
@@ -72,6 +80,15 @@ class SiteSteps:
             arguments["current_power_w"] = now_w
         if "max_power_w" not in arguments and not np.isnan(now_w).all():
             arguments["max_power_w"] = np.fmax(draft.current("max_power_w", "aps"), now_w)
+
+    def _has_moved_on(self, draft: Draft) -> bool:
+        today = by_ap(
+            "current_channel", draft.arguments.get("current_channel", {}), draft.names("aps")
+        )
+        return any(
+            then not in (None, now)
+            for then, now in zip(self._surveyed_channels, today, strict=False)
+        )
 
     def owned(self, network: Network, draft: Draft, options: Options, ap_gain: Any) -> Network:
         """The network to plan. `ap_gain` is a file of gains between APs, or None."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats
-from apportion.base.text import count, printable
+from apportion.base.text import abridged, count, printable
 from apportion.model.allocation import sum_by_ap
 from apportion.model.explanation import Explanation
 from apportion.model.network import Network
@@ -151,7 +151,7 @@ def _aps(network: Network, plan: Plan) -> dict[str, Any]:
 
 def _devices(network: Network, plan: Plan) -> dict[str, Any]:
     return {
-        "name": [printable(name) for name in network.device_names],
+        "name": [abridged(name) for name in network.device_names],
         "demand": short(network.demand),
         "rate": short(plan.rate),
         "powerDbm": short(units.w_to_dbm(plan.power_w)),
