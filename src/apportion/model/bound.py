@@ -20,3 +20,12 @@ class Bound(NamedTuple):
         lightest = int(np.count_nonzero(weights.cumsum() <= weight * (1 + WEIGHT_TOLERANCE)))
         count = min(count, self.devices, lightest)
         return Bound(count, min(weight, float(weights[len(weights) - count :].sum())))
+
+
+def weight_grain(weight: Floats) -> float:
+    """A number of which every sum of these weights is a multiple, or 0 if none is plain."""
+    positive = weight[weight > 0]
+    if not len(positive) or positive.min() == positive.max():
+        return float(positive.max(initial=0.0))
+    whole = positive.max() < 1e12 and (positive == positive.round()).all()
+    return float(np.gcd.reduce(positive.astype(np.int64))) if whole else 0.0

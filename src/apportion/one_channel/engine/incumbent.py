@@ -5,7 +5,7 @@ import numpy as np
 from apportion.base.arrays import Ints
 from apportion.base.clock import Clock
 from apportion.model.allocation import Allocation
-from apportion.one_channel.engine.linalg.least_power import least_powers
+from apportion.one_channel.engine.linalg.least_power import choice_in, least_powers
 from apportion.one_channel.engine.linalg.scaling import PADDING
 from apportion.one_channel.engine.search.links import choose_links
 from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE, choice_of
@@ -27,6 +27,14 @@ class Incumbent:
     def take(self, allocation: Allocation) -> None:
         """Keep a plan from outside the search that is at least as good as the best so far."""
         self._given, self._search = allocation, None
+
+    def take_association(self, ap: Ints) -> bool:
+        """The same for a choice of links that a proof found, if real powers can meet it."""
+        block = self.task.block
+        allocation = least_powers(self.task.network, block.snr, choice_in(block, ap))
+        if allocation is not None:
+            self.take(allocation)
+        return allocation is not None
 
     def search(self, clock: Clock) -> Search:
         """The search, started from the best association at hand."""

@@ -1,38 +1,62 @@
 """The second stage: bring the bound down to the plan, by proof or by relaxations."""
 
 import math
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from apportion.base.arrays import Ints
 from apportion.base.clock import Clock
 from apportion.model.plan import WEIGHT_TOLERANCE
 from apportion.one_channel.engine.incumbent import Incumbent
-from apportion.one_channel.engine.linalg.least_power import choice_in, least_powers
 from apportion.one_channel.engine.proof import relaxations
 from apportion.one_channel.engine.proof.branch_and_bound import BranchAndBound, is_within_reach
+from apportion.one_channel.engine.proof.clusters import Clusters, clusters_of
 from apportion.one_channel.engine.proof.problem import ProblemData, problem_data
+from apportion.one_channel.engine.ratio_proof import RatioProof
+from apportion.ratios import prover as ratios
 
 
 class ProofParams(NamedTuple):
-    """When "auto" tries a proof, and which relaxation it falls back on.
+    """When each prover and relaxation is tried, and for how long.
 
     Attributes:
         tiny_devices: up to here, a proof from nothing is quicker than a search.
         small_devices: up to here, a short proof after the search often ends.
         short_work: inner products for that proof: a few milliseconds.
-        plenty: where the APs have places for this share of the devices, conflicts bound better than
-            the order of the totals.
+        plenty: conflicts bound only where the APs have places for this share of the devices.
         most_gains_for_conflicts: the conflict bound holds three matrices of this size.
+        ratio_work, least_ratio_work, most_ratio_work: for "auto", for each gain and in all. That
+            is up to about a third of the solve. A hundred million take half a second.
+        whole_aps: up to here "auto" branches on the ratios of all APs together,
+        cluster_aps: and past it on those of clusters of this many,
+        least_cluster_work: if that leaves this much for each link of a cluster,
+        cluster_gain: and if they could beat the bound, since they seldom gain more than this share.
+        crowded: with this many devices for each AP, ratios suit a proof better than devices do.
+        turn: the work on ratios between looks at the clock, and a turn of the other prover is about
+            as long.
+        favour: the prover that suits gets this many times the other's time.
+        patience: with no time limit, "exact" ends after this much work if the network is too large
+            for the prover on devices: about a minute; or a few seconds on clusters.
     """
 
     tiny_devices: int = 16
     small_devices: int = 48
     short_work: float = 2e5
-    plenty: float = 0.8
+    plenty: float = 0.6
     most_gains_for_conflicts: int = 1 << 22
+    ratio_work: float = 1500.0
+    least_ratio_work: float = 4e6
+    most_ratio_work: float = 6e7
+    whole_aps: int = 8
+    cluster_aps: int = 6
+    least_cluster_work: float = 300.0
+    cluster_gain: float = 0.2
+    crowded: float = 6.0
+    turn: float = 8e6
+    favour: float = 16.0
+    patience: tuple[float, float] = (2e10, 1e9)
 
 
 PROOF = ProofParams()
@@ -44,6 +68,9 @@ class Tightener:
     def __init__(self, best: Incumbent) -> None:
         self.best, self.task = best, best.task
         self.bound = relaxations.pooled_bound(self.task.capacity, self.task.weight)
+        self._num_aps = int(np.count_nonzero(self.task.capacity.places))
+        self._in_range = np.isfinite(self.task.capacity.least_share)
+        self._clusters: Clusters | None = None
 
     @property
     def is_proven(self) -> bool:
@@ -52,7 +79,7 @@ class Tightener:
 
     @property
     def can_prove(self) -> bool:
-        """Whether branch and bound fits in memory."""
+        """Whether branching on devices fits in memory."""
         network = self.task.network
         return is_within_reach(network.num_aps, network.num_devices, self.bound.devices)
 
@@ -63,54 +90,126 @@ class Tightener:
             return
         if task.network.num_devices <= PROOF.small_devices:
             self.prove_cheaply(clock)
-        if not self.is_proven and (exact or not task.request.stable):
-            self._relax(clock)
-        if exact and not self.is_proven:
-            self._prove(clock, math.inf)
+        if self.is_proven or (task.request.stable and not exact):
+            return
+        with ThreadPoolExecutor(task.threads) as pool:
+            self._relax(clock, pool)
+            if exact:
+                self._prove(clock, pool)
 
     def prove_cheaply(self, clock: Clock) -> None:
         """Spend a few milliseconds on a proof."""
-        self._prove(clock, self.task.effort * PROOF.short_work)
+        self._branch_on_devices(self.task.effort * PROOF.short_work, clock)
 
-    def _prove(self, clock: Clock, work: float) -> None:
-        if self.can_prove:
-            places = int(self.task.capacity.places.sum())
-            known = (self.best.weight, self.bound.weight)
-            proof = BranchAndBound(self._problem, places, known, self._take, clock)
-            try:
-                proof.run(work)
-            finally:
-                self._lower(self.bound.devices, proof.bound)
-
-    def _take(self, ap: Ints) -> bool:
-        """Keep a choice that a proof found, if real powers can meet it."""
-        block = self.task.block
-        allocation = least_powers(self.task.network, block.snr, choice_in(block, ap))
-        if allocation is not None:
-            self.best.take(allocation)
-        return allocation is not None
-
-    def _relax(self, clock: Clock) -> None:
-        """Conflicts help where places are plenty; the order of the totals where they are few."""
-        task, search = self.task, self.best.search(clock)
-        network, gains = task.network, task.network.gain.size
+    def _relax(self, clock: Clock, pool: Executor) -> None:
+        """Every cheap bound. Conflicts help where places are plenty, and the rest where few."""
+        task, gains = self.task, self.task.network.gain.size
         clock.report("bounding the number served")
-        search.clock.check()
-        plenty = self.bound.devices > PROOF.plenty * np.isfinite(task.capacity.least_share).sum()
-        if plenty and gains <= PROOF.most_gains_for_conflicts:
-            work = task.effort * min(200.0 * gains, 5e8 / network.num_aps)
+        clock.check()
+        work = task.effort * min(PROOF.ratio_work * gains, PROOF.most_ratio_work)
+        if self._num_aps <= PROOF.whole_aps and self._has_few_aps:
+            is_small = task.network.num_devices <= PROOF.small_devices
+            work = work if is_small else max(work, task.effort * PROOF.least_ratio_work)
+            self._ratio_proof.plan_for(work)
+            self._branch_on_ratios(work, clock, None)
+            self._ratio_proof.plan_for(math.inf)
+        elif self._clusters_may_help and work >= PROOF.least_cluster_work * gains:
+            self._bound_clusters(work, clock, pool)
+        plenty = self.bound.devices > PROOF.plenty * self._in_range.sum()
+        if plenty and gains <= PROOF.most_gains_for_conflicts and not self.is_proven:
+            work = task.effort * min(200.0 * gains, 5e8 / task.network.num_aps)
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))
-        elif network.num_devices > PROOF.small_devices:
-            cells = task.effort * min(1000.0 * gains, 3e7)
-            places, near = task.capacity.places, search.region.neighbours
+        if self._clusters_may_help and not self.is_proven:
+            cells = task.effort * min(5000.0 * gains, 3e7)
+            places, near = task.capacity.places, self.best.search(clock).region.neighbours
             self._lower(
-                relaxations.order_bound(network, task.target, places, near, clock, cells), np.inf
+                relaxations.order_bound(task.network, task.target, places, near, clock, cells),
+                np.inf,
             )
-        search.clock.check()
+        clock.check()
+
+    def _prove(self, clock: Clock, pool: Executor) -> None:
+        """The provers take turns, until one ends or the time does."""
+        is_crowded = self._in_range.sum() >= PROOF.crowded * self._num_aps
+        on_ratios = PROOF.turn / (1 if is_crowded or not self.can_prove else PROOF.favour)
+        on_devices = PROOF.turn / 20 / (PROOF.favour if is_crowded else 1)
+        is_patient = self.can_prove or clock.time_limit < math.inf
+        left = math.inf if is_patient else self.task.effort * PROOF.patience[not self._has_few_aps]
+        while not self.is_proven and left > 0:
+            if self._has_few_aps:
+                goes_on = self._branch_on_ratios(on_ratios, clock, pool)
+            else:
+                goes_on = self._clusters_may_help and self._bound_clusters(on_ratios, clock, pool)
+            if (
+                not self._branch_on_devices(on_devices if goes_on else math.inf, clock)
+                and not goes_on
+            ):
+                return
+            left -= on_ratios
+
+    @property
+    def _has_few_aps(self) -> bool:
+        return ratios.is_within_reach(self._num_aps, self.task.network.num_devices)
+
+    @property
+    def _clusters_may_help(self) -> bool:
+        return bool(self.bound.devices > (1 - PROOF.cluster_gain) * self.task.capacity.places.sum())
+
+    # Each of the next three says whether more work could lower the bound.
+
+    def _branch_on_devices(self, work: float, clock: Clock) -> bool:
+        if self.is_proven or not self.can_prove:
+            return False
+        proof = self._device_proof
+        proof.weight, proof.bound = (
+            max(proof.weight, self.best.weight),
+            min(proof.bound, self.bound.weight),
+        )
+        proof.clock = clock
+        try:
+            proof.run(work)
+        finally:
+            self._lower(self.bound.devices, proof.bound)
+        return not proof.complete
+
+    def _branch_on_ratios(self, work: float, clock: Clock, pool: Executor | None) -> bool:
+        proof = self._ratio_proof
+        try:
+            for _ in range(turns := math.ceil(work / PROOF.turn)):
+                proof.advance(work / turns, self.bound.weight, clock, pool)
+        finally:
+            self._lower(self.bound.devices, proof.bound)
+        return not proof.is_finished
+
+    def _bound_clusters(self, work: float, clock: Clock, pool: Executor) -> bool:
+        task, network = self.task, self.task.network
+        if (
+            self._num_aps * (PROOF.cluster_aps + 5) * network.num_devices
+            > 4 * ratios.PARAMS.most_terms
+        ):
+            return False
+        if self._clusters is None:
+            places, near = task.capacity.places, self.best.search(clock).region.neighbours
+            clusters = list(clusters_of(near, places, PROOF.cluster_aps))
+            self._clusters = Clusters(network, task.target, places, clusters)
+        try:
+            for _ in range(turns := math.ceil(work / PROOF.turn)):
+                self._clusters.advance(work / turns, clock, pool)
+        finally:
+            self._lower(self._clusters.count, np.inf)
+        return not self._clusters.is_finished
 
     def _lower(self, count: int, weight: float) -> None:
-        in_range = np.isfinite(self.task.capacity.least_share)
-        self.bound = self.bound.lowered(count, weight, self.task.weight[in_range])
+        self.bound = self.bound.lowered(count, weight, self.task.weight[self._in_range])
+
+    @cached_property
+    def _device_proof(self) -> BranchAndBound:
+        places, known = int(self.task.capacity.places.sum()), (self.best.weight, self.bound.weight)
+        return BranchAndBound(self._problem, places, known, self.best.take_association, Clock())
+
+    @cached_property
+    def _ratio_proof(self) -> RatioProof:
+        return RatioProof(self.best, self.bound.weight)
 
     @cached_property
     def _problem(self) -> ProblemData:

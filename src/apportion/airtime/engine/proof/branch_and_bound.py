@@ -6,13 +6,12 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-
 from apportion.airtime.engine.proof.boxes import Box, Boxes
 from apportion.airtime.engine.proof.dual import Assignment, dual_bound, even_price
 from apportion.airtime.engine.proof.packing import FOUND, NONE, find_assignment
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.clock import Clock
+from apportion.model.bound import weight_grain
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE
 
@@ -64,7 +63,7 @@ class BranchAndBound:
         """`known` is the weight and the bound to start from."""
         self._boxes, self._take, self._clock = Boxes(network, weight, forced), take, clock
         self.weight, bound = known
-        self._grain = _grain(weight[network.demand > 0])
+        self._grain = weight_grain(weight[network.demand > 0])
         self._order, self._unsettled, self._work = count(), -math.inf, 0.0
         self._waiting: list[tuple[float, int, Box, Floats | None]] = [
             (-self._rounded(bound), 0, self._boxes.whole(), None)
@@ -132,12 +131,3 @@ class BranchAndBound:
         if not self._grain or not math.isfinite(bound):
             return bound
         return self._grain * math.floor(bound / self._grain + 1e-9)
-
-
-def _grain(weight: Floats) -> float:
-    """A number of which every sum of weights is a multiple, or 0 if none is plain."""
-    positive = weight[weight > 0]
-    if not len(positive) or positive.min() == positive.max():
-        return float(positive.max(initial=0.0))
-    whole = positive.max() < 1e6 and (positive == positive.round()).all()
-    return float(np.gcd.reduce(positive.astype(np.int64))) if whole else 0.0

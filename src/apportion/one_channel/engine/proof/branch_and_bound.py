@@ -4,9 +4,9 @@ Each step asks both branching rules, in turns, whether any choice reaches the ne
 is valid whenever the search stops, and the last step costs more than all those before it.
 """
 
+import math
 from collections.abc import Callable
 from functools import cached_property
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,7 @@ class BranchAndBound:
         self._crowded = len(self._devices) > PARAMS.crowding * places
         self._sets_gave_up = False
         self._scratch = np.empty(len(problem.snr), np.int64)
+        self._need, self._turn, self._started = math.inf, 0, set[bool]()
         self._burst = PARAMS.burst / max(problem.snr.shape[1], 20)
 
     @property
@@ -84,10 +85,15 @@ class BranchAndBound:
         return self.bound < _just_above(self.weight)
 
     def run(self, work: float) -> None:
-        """Go on until the proof is complete or this much work is done. Raises `OutOfTime`."""
-        stride = float(self.problem.weight.max(initial=0.0))
-        while not self.complete and self._work < work:
-            self._settle(self.bound - stride * (1 - 1e-6), work)
+        """Do this much more work, or finish. The weight and the bound may be bettered in between.
+
+        Raises `OutOfTime`.
+        """
+        stride, goal = float(self.problem.weight.max(initial=0.0)), self._work + work
+        while not self.complete and self._work < goal:
+            if self._need > self.bound:
+                self._need, self._turn, self._started = self.bound - stride * (1 - 1e-6), 0, set()
+            self._next_turn(min(self._burst, goal - self._work))
 
     @cached_property
     def _set_tree(self) -> Tree:
@@ -97,22 +103,19 @@ class BranchAndBound:
     def _link_tree(self) -> Tree:
         return new_tree(self.problem, self._levels, self.problem.cost.size)
 
-    def _settle(self, need: float, work: float) -> None:
-        """Find the best choice that reaches `need`, or lower the bound to below it."""
-        started = set()
-        for turn in count(1):
-            by_links = self._sets_gave_up or self._crowded != (turn % (PARAMS.favour + 1) == 0)
-            tree = self._link_tree if by_links else self._set_tree
-            if by_links not in started:
-                restart(tree, usable_links(self.problem) if by_links else self._devices, need)
-                started.add(by_links)
-            exhausted = self._take_turn(by_links, tree, min(self._burst, work - self._work))
-            if exhausted:
-                self.bound = max(self.weight, min(self.bound, float(tree.cursor.best_pruned)))
-            self.clock.report(f"proving: {self.weight:g} found, at most {self.bound:g}")
-            self.clock.check()
-            if exhausted or self.complete or self._work >= work:
-                return
+    def _next_turn(self, work: float) -> None:
+        """Look for the best choice that reaches the need. If that ends, the bound falls."""
+        self._turn += 1
+        by_links = self._sets_gave_up or self._crowded != (self._turn % (PARAMS.favour + 1) == 0)
+        tree = self._link_tree if by_links else self._set_tree
+        if by_links not in self._started:
+            restart(tree, usable_links(self.problem) if by_links else self._devices, self._need)
+            self._started.add(by_links)
+        if self._take_turn(by_links, tree, work):
+            self.bound = max(self.weight, min(self.bound, float(tree.cursor.best_pruned)))
+            self._need = math.inf
+        self.clock.report(f"proving: {self.weight:g} found, at most {self.bound:g}")
+        self.clock.check()
 
     def _take_turn(self, by_links: bool, tree: Tree, work: float) -> bool:
         """Run one rule for a burst. Return whether it has nothing left to try."""

@@ -11,6 +11,7 @@ from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.model.bound import Bound
 from apportion.model.network import Network
+from apportion.one_channel.engine.proof.clusters import clusters_of
 from apportion.one_channel.engine.proof.oracle import REFUTED, FeasibilityOracle
 from apportion.one_channel.engine.proof.problem import ProblemData
 from apportion.one_channel.equations.limits import ROUNDING, Capacity, count_fitting
@@ -24,10 +25,12 @@ class RelaxationParams(NamedTuple):
         oracle_rounds: for each set. One that takes more is at the edge of fitting, and is passed
             over.
         largest_cluster: APs in a cluster of the order bound, whose work doubles with each.
+        least_cluster: a smaller one gains nothing, since some device is clear of any two APs.
     """
 
     oracle_rounds: int = 30
     largest_cluster: int = 12
+    least_cluster: int = 4
 
 
 PARAMS = RelaxationParams()
@@ -73,12 +76,10 @@ def order_bound(
     of `cells` shares permits, and interference between them is ignored.
     """
     size = min(PARAMS.largest_cluster, int(np.log2(2 * cells / network.gain.size + 1)))
-    count, free = int(places.sum()), places > 0
+    count = int(places.sum())
     target = np.where(target > 0, target, np.inf)
-    for row in neighbours:
-        cluster = row[free[row]][:size]
-        if free[row[0]] and len(cluster) > 1 and not clock.expired:
-            free[cluster] = False
+    for cluster in clusters_of(neighbours, places, size) if size >= PARAMS.least_cluster else ():
+        if not clock.expired:
             fitting = [
                 _fitting(network, target, cluster, i, places[k]) for i, k in enumerate(cluster)
             ]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Ints
 from apportion.model.bound import Bound
 from apportion.model.plan import WEIGHT_TOLERANCE
 from apportion.one_channel.engine.search.annealing import Cooling, anneal
@@ -100,6 +101,14 @@ def admit(task: OneChannelTask, search: Search, bound: Bound) -> None:
     if search.num_devices <= STRATEGY.few_devices:
         _build(task, search, bound.devices, math.inf)
         _repair(task, search, bound.devices)
+
+
+def search_from(task: OneChannelTask, search: Search, ap: Ints) -> None:
+    """A short search from as much of an association as fits."""
+    served = max(1, int(np.count_nonzero(ap >= 0)))
+    work = task.effort * _work(_size(search, served), served) / 8
+    temperature = _temperature(served / search.num_aps) / 2
+    anneal(search, search.adopt(ap), Cooling(work, math.inf, temperature, COOLING.penalty_weight))
 
 
 def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> None:
