@@ -7,17 +7,19 @@ from typing import Any
 
 from apportion.base import validation
 from apportion.base.clock import Progress
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, RequiredConflict
 from apportion.judging import make_plan
 from apportion.model import defaults
 from apportion.model.matching import Start, match_plan
 from apportion.model.network import Network, arguments, check_network
+from apportion.model.outcome import Outcome, better
 from apportion.model.plan import Interrupted, Plan
 from apportion.model.radio_model import RadioModel
 from apportion.model.request import Request, start_clock
 from apportion.radio_models import model_of
 
 _announced: set[str] = set()
+_OWN_TIME = 0.7  # Of a time limit, for the search for throughput alone.
 
 
 def solve(
@@ -40,11 +42,12 @@ def solve(
         objective: "served-then-throughput", "served" or "throughput". Under a radio there is also
             "served-then-headroom", and that is the default; else the first is.
         time_limit: the most seconds to search. Compiling does not count.
-        seed: the same network, options and seed give the same plan, unless time runs out.
+        seed: the same network, options and seed give the same plan, unless time runs out, on one
+            kind of CPU and with the same versions of the libraries.
         start: a plan to search from. Its APs and devices are matched by name, so it may come
             from an earlier state of the network.
-        stable: among plans that serve equally many, prefer the one that drops and hands over the
-            fewest devices that `start` serves. `plan.details` counts both for any `start`.
+        stable: among plans that serve as much weight, prefer one that drops and hands over few
+            of the devices that `start` serves. `plan.details` counts both for any `start`.
         options: the method's own settings, such as {"effort": 4} for the engine.
         progress: called now and then with a few words on what the search is doing.
 
@@ -70,7 +73,7 @@ def solve(
         options=options or {},
     )
     _announce(network, model)
-    plan = make_plan(network, model.solve(network, request), method, objective)
+    plan = make_plan(network, _outcome(network, model, request), method, objective)
     if request.start is not None:
         plan = replace(
             plan, details={**plan.details, **request.start.changes(plan.ap, plan.served)}
@@ -125,6 +128,28 @@ def check(
         network, replace(outcome, weight_bound=None), request.method, request.objective
     )
     return Check("feasible", plan) if plan.served.all() else Check("unknown")
+
+
+def _outcome(network: Network, model: RadioModel, request: Request) -> Outcome:
+    """A search for throughput alone can lose to one that serves demands first, so those run too."""
+    if request.objective != "throughput" or request.method not in defaults.ENGINE_METHODS:
+        return model.solve(network, request)
+    rivals = [name for name in model.objectives if name.startswith("served-then")]
+    outcome = model.solve(network, replace(request, clock=request.clock.part(_OWN_TIME)))
+    for done, objective in enumerate(rivals):
+        if outcome.stop_reason == "interrupted" or request.clock.expired:
+            break
+        clock = request.clock.part(1 / (len(rivals) - done))
+        try:
+            rival = model.solve(
+                network, replace(request, method=defaults.METHOD, objective=objective, clock=clock)
+            )
+        except RequiredConflict:
+            break
+        except KeyboardInterrupt:
+            return replace(outcome, stop_reason="interrupted")
+        outcome = better(network, "throughput", model.rates, outcome, rival)
+    return outcome
 
 
 def _announce(network: Network, model: RadioModel) -> None:

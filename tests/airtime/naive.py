@@ -151,16 +151,19 @@ class Best(NamedTuple):
     headroom: float
     count: int  # The most that any plan serves, with or without the required devices.
     throughput: float  # With the most weight. Only without carrier sense.
+    kept: tuple  # With the most weight: the most that stay on the APs of `was`, then stay served.
 
 
-def exhaustive(network):
+def exhaustive(network, was=None):
     """Needs power steps. The weight is -1 where the required devices do not fit."""
     aps, devices = range(network.num_aps), np.arange(network.num_devices)
     ap = np.array(list(itertools.product(range(-1, network.num_aps), repeat=len(devices))))
     served = (ap >= 0) | (network.demand == 0)
     weight = np.where(served[:, network.required].all(axis=1), served @ network.weight, -1).round(9)
     on_ap, most = np.array([ap == k for k in aps]), network.radio.max_airtime
-    roomiest, fastest, count = (-1, 0), (-1, 0), 0
+    roomiest, fastest, count, steadiest = (-1, 0), (-1, 0), 0, (-1, 0, 0)
+    was = np.full(len(devices), -1) if was is None else np.where(network.demand > 0, was, -1)
+    stay, served_still = (((ap == was) & (was >= 0)).sum(1), ((ap >= 0) & (was >= 0)).sum(1))
     for setting in itertools.product(*(choices(network, k) for k in aps)):
         channel, power_w = map(np.array, zip(*setting, strict=True))
         most_changes = math.inf if network.max_changes is None else network.max_changes
@@ -187,7 +190,8 @@ def exhaustive(network):
         lead = (on_ap * peak[:, None]).max(axis=2)
         carried = np.einsum("kan,kn->a", on_ap, need * peak) + ((most - own) * lead).sum(axis=0)
         fastest = max(fastest, (weight[top][0], carried[top].max()))
-    return Best(*roomiest, count, fastest[1])
+        steadiest = max(steadiest, *zip(weight[top], stay[top], served_still[top], strict=True))
+    return Best(*roomiest, count, fastest[1], steadiest[1:])
 
 
 def tiny(seed, senses=None):

@@ -102,3 +102,19 @@ def test_staying_put_costs_no_weight_and_changes_nothing_that_is_best():
         changed = network.replace(gain=network.gain[:, ::-1])
         plan = _solved(changed, start=start, stable=True, method="exact")
         assert plan.served_weight == pytest.approx(naive.exhaustive(changed).weight), seed
+
+
+def test_a_stable_plan_has_the_most_weight_then_the_fewest_changes_then_the_fewest_drops():
+    for seed in range(400):
+        network, rng = naive.tiny(seed).replace(required=None), np.random.default_rng(seed)
+        size = network.num_devices
+        weights = [None, rng.choice([0, 1, 1.2, 1.25], size), 1 + rng.random(size) / 100]
+        start = _solved(network.replace(gain=network.gain[::-1, ::-1], weight=None))
+        network = network.replace(weight=weights[seed % 3])
+        if network.weight.any():
+            was = np.where(start.served & (network.demand > 0), start.ap, -1)
+            best = naive.exhaustive(network, was)
+            plan = _solved(network, start=start, stable=True, method=("auto", "exact")[seed % 2])
+            assert plan.served_weight == pytest.approx(best.weight), seed
+            still = plan.served & (was >= 0)
+            assert ((still & (plan.ap == was)).sum(), still.sum()) == best.kept, seed

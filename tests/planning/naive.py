@@ -49,6 +49,50 @@ def links_of(plan):
     return {int(n): int(plan.ap[n]) for n in np.flatnonzero(plan.served & (plan.demand > 0))}
 
 
+def choices(network):
+    """Every {device: AP} that fits, and serves the required devices."""
+    wanted = np.flatnonzero(network.demand > 0).tolist()
+    required = {n for n in wanted if network.required[n]}
+    for aps in product(range(-1, network.num_aps), repeat=len(wanted)):
+        links = {n: k for n, k in zip(wanted, aps, strict=True) if k >= 0}
+        if required <= links.keys() and fits(network, links):
+            yield links
+
+
+def grid_front(network, steps=10):
+    """For each count, a throughput that is within reach while serving that many.
+
+    The APs' totals lie on a grid, and each AP gives all that is spare to one device.
+    """
+    levels = [0, *np.geomspace(1e-4, 1, steps)]
+    total = np.array(list(product(levels, repeat=network.num_aps))) * network.max_power_w
+    gain, error = network.gain, network.csi_error
+    mean = gain if network.large_scale_gain is None else network.large_scale_gain
+    scaled, signal = network.csi_error_form == "scaled", (1 - error) * gain
+    own = gain - error * mean * scaled
+    heard = (total @ gain + network.noise_w)[:, None] + error * mean * (not scaled)
+    target = np.expm1(network.demand * np.log(2)) * 10 ** (network.margin_db / 10)
+    need = target * heard / (signal + target * own)
+    guests = (total[:, :, None] * gain).argmax(axis=1)[:, None] == np.arange(len(gain))[:, None]
+    guests &= True if network.allowed is None else network.allowed
+
+    def rate(power):
+        return np.minimum(np.log2(1 + signal * power / (heard - own * power)), network.max_rate)
+
+    front = {}
+    for links in choices(network):
+        on = np.zeros(gain.shape, bool)
+        on[list(links.values()), list(links)] = True
+        spare = total - (need * on).sum(axis=2)
+        with np.errstate(all="ignore"):
+            base, most = rate(need * on), rate(need * on + spare[:, :, None])
+        extra = ((most - base) * (on | (guests & ~on.any(axis=0)))).max(axis=2)
+        carried = (base.sum(axis=(1, 2)) + extra.sum(axis=1))[(spare >= 0).all(axis=1)]
+        count = len(links) + int((network.demand == 0).sum())
+        front[count] = max(front.get(count, 0.0), carried.max(initial=0.0))
+    return front
+
+
 def fewest_slots(network):
     """The shortest schedule's length, and the devices that fit in no slot, by trying everything."""
     required = tuple(np.flatnonzero(network.required))

@@ -56,6 +56,13 @@ def test_budget_names_the_ap_that_lacks_power():
     assert why.max_demand == pytest.approx(np.log2(1 + 1 / 1.75), rel=1e-5)
 
 
+def test_budget_names_every_ap_that_lacks_power():
+    gain = [[1.0, 0.5], [0.5, 1.0]]
+    network = unit_network(gain, demand=1, max_power_w=[1.9, 1.7], allowed=np.eye(2))
+    why = explained(network, {0: 0})
+    assert (why.budget_ap, why.budget_aps) == (1, (1, 0))
+
+
 def test_a_device_that_was_just_left_out_fits():
     why = explained(unit_network([[1.0, 1.0]]), {0: 0})
     assert (why.reason, why.displaces) == ("fits", ())
@@ -91,6 +98,11 @@ def act_on(network, plan, why):
         assert not any(fits(network, rest | {n: links[n]}) for n in why.displaces)
         unlimited = network.replace(max_power_w=1e30)
         assert fits(unlimited, links | {device: why.ap}) == (why.reason in ("budget", "fits"))
+    assert bool(why.budget_aps) == (why.reason == "budget")
+    for spared in (None, *why.budget_aps) if why.budget_aps else ():
+        raised = np.isin(range(network.num_aps), [k for k in why.budget_aps if k != spared])
+        richer = network.replace(max_power_w=np.where(raised, 1e30, network.max_power_w))
+        assert fits(richer, links | {device: why.ap}) == (spared is None)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -1,6 +1,7 @@
 """Array types, and a way to walk a large matrix without a temporary of its size."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_Result = TypeVar("_Result")
 _BLOCK_CELLS = 1 << 19
 
 
@@ -25,3 +27,14 @@ def blocks(length: int, width: int) -> Iterator[slice]:
     step = max(1, _BLOCK_CELLS // max(width, 1))
     for first in range(0, length, step):
         yield slice(first, min(first + step, length))
+
+
+def map_blocks(
+    function: Callable[[slice], _Result], length: int, width: int, threads: int
+) -> Iterator[_Result]:
+    """A function of each of the `blocks`, in order, on threads where there are several."""
+    if threads == 1 or length * width <= _BLOCK_CELLS:
+        yield from map(function, blocks(length, width))
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        yield from pool.map(function, blocks(length, width))

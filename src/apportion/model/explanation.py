@@ -14,15 +14,16 @@ class Explanation:
         device, name: the device.
         reason: "out-of-range" (no AP could serve it, even alone), "top-rate" (its demand is above
             its `max_rate`), "ap-full" (the demands on `ap` leave no room at any power),
-            "interference" (with the other APs on, no power is enough), "budget" (`budget_ap`
-            would pass its budget) or "fits" (it could be added as it is).
+            "interference" (with the other APs on, no power is enough), "budget" (`budget_aps`
+            would pass their budgets) or "fits" (it could be added as it is).
         ap: the AP on which it displaces least; None if no AP could serve it.
-        budget_ap: the AP that lacks power, where the reason is "budget".
+        budget_ap: the first of `budget_aps`, or None.
         max_demand: the highest demand, in bit/s/Hz, at which it could be added.
         max_demand_ap: the AP that offers `max_demand`; None where that is 0.
         displaces: served devices whose removal lets it in on `ap` at its full demand. None of
             them is required, and none could stay. None where no such devices were found.
-        budget_aps: every AP that lacks power, where the reason is "budget".
+        budget_aps: every AP that lacks power, where the reason is "budget", the tightest first.
+            More power lets the device in only if all of them get it.
 
     Under a radio, the reasons are "out-of-range", "top-rate", "fits", "no-airtime", "neighbours"
     (they alone leave too little), "interferer", "low-power" and "unsteered" (it joins a louder AP

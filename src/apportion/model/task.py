@@ -1,6 +1,7 @@
 """What any model's engine is asked for: its options, and the value of serving each device."""
 
 import copy
+import math
 import os
 from dataclasses import replace
 from functools import cached_property
@@ -11,6 +12,7 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.errors import InputError
+from apportion.model.bound import weight_grain
 from apportion.model.network import Network
 from apportion.model.request import Request
 
@@ -19,6 +21,9 @@ _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else o
 # this is far below any real weight, and a hundred times what the searches take for rounding.
 _LEAST_VALUE = 1e-11
 _NO_WEIGHT = 1e-13  # A smaller share of all weight is lost in rounding, and so counts as none.
+# As a share of all value: three times what the searches take for rounding. It is the least bonus
+# for a handover over a drop, on up to this many devices. With more, that bonus would add up.
+_LEAST_BONUS, _MOST_RANKED = 3e-13, 30
 
 
 class Task:
@@ -83,28 +88,48 @@ class Task:
         bonus = self.value[self.required] - self.weight[self.required] / self._unit
         return weight / self._unit + float(bonus.sum())
 
+    @property
+    def weightless_value(self) -> float:
+        """What devices of no weight can add to `value_for` a weight."""
+        return _LEAST_VALUE * int(self._weightless.sum()) * float(self.weight.sum()) / self._unit
+
+    @property
+    def enough_value(self) -> float:
+        """The value of a plan that just meets `serve_at_least`; infinite without that option."""
+        if self.at_least is None:
+            return math.inf
+        return self.value_for(max(self.at_least - self.num_free, int(self.required.sum())))
+
     def link_values(self, device: Ints, ap: Ints) -> Floats:
         """The value of each link. With `stable`, a little more where it keeps a device served.
 
-        All the bonuses together are less than the lightest device, so they only break ties. Staying
-        earns far more than being handed over: drops and handovers count alike, and then drops.
+        Staying earns far more than being handed over: drops and handovers count alike, and then
+        drops.
         """
         if not self.request.stable or self.start is None:
             return self.value[device]
-        count = int(np.count_nonzero(self.start >= 0)) + 1
         was = self.start[device]
-        bonus = (was == ap) + (was >= 0) / count
-        values: Floats = self.value[device] + bonus * self._lightest / (2 * count + 2)
+        bonus = (was == ap) + (was >= 0) / self._num_kept
+        values: Floats = self.value[device] + bonus * self.stay_bonus
         return values
 
-    @property
+    @cached_property
     def stay_bonus(self) -> float:
-        """About what `link_values` gives a device for staying on its AP."""
-        return self._lightest / (2 * self.network.num_devices + 4)
+        """What a device earns by staying on its AP. All such bonuses together only break ties.
+
+        They stay under the least difference between two sums of weights. Where that is not plain,
+        they are just large enough to be told from rounding, and from devices of no weight.
+        """
+        if grain := _decimal_grain(self.weight[~self._weightless]):
+            return grain / self._unit / (2 * self._num_kept + 2)
+        share = _LEAST_BONUS * min(self._num_kept, _MOST_RANKED)
+        share += 2 * _LEAST_VALUE * min(int(self._weightless.sum()), _MOST_RANKED)
+        return float(share * self.value.sum())
 
     @property
-    def _lightest(self) -> float:
-        return float(self.weight[~self._weightless].min(initial=self._unit)) / self._unit
+    def _num_kept(self) -> int:
+        """More than the devices that could stay."""
+        return 1 if self.start is None else int(np.count_nonzero(self.start >= 0)) + 1
 
     @cached_property
     def _weightless(self) -> Bools:
@@ -116,6 +141,13 @@ class Task:
         """The weight of an ordinary device, whose value is 1."""
         weight = np.sort(self.weight[~self._weightless])
         return float(weight[len(weight) // 2]) if len(weight) else 1.0
+
+
+def _decimal_grain(weight: Floats) -> float:
+    """`weight_grain`, also for weights of a few decimals, such as 1 and 1.2."""
+    thousandths = np.round(weight * 1000)
+    is_plain = np.allclose(thousandths, weight * 1000, rtol=1e-14, atol=0)
+    return weight_grain(weight) or (weight_grain(thousandths) / 1000 if is_plain else 0.0)
 
 
 def _at_least(request: Request) -> int | None:

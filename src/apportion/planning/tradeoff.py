@@ -64,6 +64,7 @@ def tradeoff(
     with whole_or_nothing():
         most = best_with(None, None, 3)
         plans = [most, best_with(0, _thinned(counted, most, 0), max_points - 1)]
+        plans.append(best_with(most.num_served, most, max_points))
         spaced = np.linspace(most.num_served, plans[1].num_served, max_points).round()
         counts = sorted({int(n) for n in spaced} - {plan.num_served for plan in plans})[::-1]
         for place, least in enumerate(counts):

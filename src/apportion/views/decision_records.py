@@ -89,6 +89,7 @@ def explanation_record(network: Network, explanations: Sequence[Explanation]) ->
             "reason": why.reason,
             "ap": _ap_name(network, why.ap),
             "budget_ap": _ap_name(network, why.budget_ap),
+            "budget_aps": [network.ap_names[k] for k in why.budget_aps],
             "demand": float(network.demand[why.device]),
             "max_demand": why.max_demand,
             "max_demand_ap": _ap_name(network, why.max_demand_ap),
@@ -98,7 +99,9 @@ def explanation_record(network: Network, explanations: Sequence[Explanation]) ->
         for why in explanations
     ]
     more = () if network.radio is None else ("interferers", "power_w", "full_ap", "remedy")
-    return Record({"format": _FORMAT, "devices": rows}, (*columns, "displaces", *more), rows)
+    return Record(
+        {"format": _FORMAT, "devices": rows}, (*columns, "displaces", *more, "budget_aps"), rows
+    )
 
 
 def _under_a_radio(network: Network, why: Explanation) -> _Row:

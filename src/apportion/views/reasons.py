@@ -13,7 +13,7 @@ _REASONS = {
     "top-rate": ("Above top rate", "Its demand is more than its radio can carry."),
     "ap-full": ("AP full", "The demands on its AP leave no room, at any power."),
     "interference": ("Interference", "With the other APs on, no power is enough."),
-    "budget": ("Power budget", "More power would do, but an AP would pass its budget."),
+    "budget": ("Power budget", "More power would do, but APs would pass their budgets."),
     "fits": ("Would fit", "It could be added without displacing anyone."),
 }
 _UNDER_A_RADIO = {

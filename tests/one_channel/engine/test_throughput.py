@@ -99,3 +99,9 @@ def test_the_one_good_pair_is_found_among_aps_that_share_no_device():
     gain[18:, 18:] = [[15, 0.01], [0.01, 15]]
     plan = solve(Network(gain, allowed=np.eye(20), **UNIT), objective="throughput")
     assert plan.throughput == pytest.approx(2 * math.log2(1 + 15 / 1.01), rel=1e-4)
+
+
+def test_where_everyone_fits_the_seed_matters_little():
+    network = generate(20, 200, seed=6, demand=0.05)
+    found = [solve(network, seed=seed).throughput for seed in range(6)]
+    assert min(found) >= max(0.95 * max(found), 54.4)  # The second is a plan that is known.

@@ -30,11 +30,13 @@ class Offers(NamedTuple):
 
     `utilisation` is the left side of the condition: finite on links in range, and at most 1 where
     the device fits. `load` is the same with no budgets, and `own_load` with no other APs either.
+    Where the load is under 1, `share` is what the device would take of its AP's budget.
     """
 
     utilisation: Floats
     load: Floats
     own_load: Floats
+    share: Floats
     max_demand: Floats
 
 
@@ -55,7 +57,7 @@ class Headroom:
             room = np.maximum(1 - response[TOTAL], 0.0) / response[:num_aps]
         room[response[:num_aps] == 0] = np.inf
         self._room = room.min(axis=1, initial=np.inf)[:, None]
-        self.tightest = room.argmin(axis=1) if num_aps else self.links.ap
+        self._room_by_budget = room
         own_share = self.choice.cost * self.snr[np.arange(len(self.snr)), self.links.ap]
         self._own_share = sum_by_ap(num_aps, self.links.ap, own_share)[:, None]
         self._knock_on = response[:num_aps] - np.eye(num_aps)
@@ -70,14 +72,22 @@ class Headroom:
             echo = self._knock_on @ gain
             disturbance = received_w / self._room + echo
             utilisation = np.minimum(cost * (disturbance + gain), np.finfo(float).max)
+            load = cost * (echo + gain)
             return Offers(
                 utilisation=np.where(np.isfinite(all_lone_shares(newcomers)), utilisation, np.inf),
-                load=cost * (echo + gain),
+                load=load,
                 own_load=cost * gain + self._own_share,
+                share=cost * received_w / (1 - load),
                 max_demand=_demand_met(
                     newcomers, terms.signal * budget_w / (disturbance + terms.leak * budget_w)
                 ),
             )
+
+    def budgets_passed(self, ap: int, share: float) -> tuple[int, ...]:
+        """The APs that lack power once `ap` spends a share too large for it, the tightest first."""
+        room = self._room_by_budget[ap]
+        order = np.argsort(room, kind="stable")
+        return tuple(order[: max(1, int(np.count_nonzero(room < share)))].tolist())
 
 
 def _demand_met(network: Network, sinr: Floats) -> Floats:

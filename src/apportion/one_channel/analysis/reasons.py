@@ -39,6 +39,9 @@ def _explanation(
         reason = "ap-full"
     else:
         reason = "interference" if offers.load[ap, column] >= 1 else "budget"
+    lacking: tuple[int, ...] = ()
+    if ap is not None and reason == "budget":
+        lacking = headroom.budgets_passed(ap, offers.share[ap, column])
     demands = offers.max_demand[:, column]
     max_demand = float(demands.max(initial=0.0))
     return Explanation(
@@ -46,7 +49,8 @@ def _explanation(
         name=network.device_names[device],
         reason=reason,
         ap=ap,
-        budget_ap=int(headroom.tightest[ap]) if reason == "budget" else None,
+        budget_ap=lacking[0] if lacking else None,
+        budget_aps=lacking,
         max_demand=max_demand,
         max_demand_ap=int(demands.argmax()) if max_demand > 0 else None,
         displaces=displaces,

@@ -64,6 +64,7 @@ class Incumbent:
         if self._search is None or self._given is None:
             return self._search is not None
         given = self.task.value[self._given.ap >= 0].sum()
+        given = min(given, self.task.enough_value)
         return bool(self._search.best.score.value >= given * (1 - VALUE_TOLERANCE))
 
     def allocation(self, least: bool) -> Allocation:
@@ -75,7 +76,8 @@ class Incumbent:
         if least:
             choice = choice_of(links, best)
             choice = choice._replace(cost=choice.cost / (1 + PADDING))
-            if (allocation := least_powers(network, links.snr, choice)) is not None:
+            ap = self._search.association(best)
+            if (allocation := least_powers(network, links.snr, choice, ap)) is not None:
                 return allocation
         return powers_of(network, links, best)
 

@@ -8,6 +8,7 @@ from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 from apportion.one_channel.engine.incumbent import Incumbent
 from apportion.one_channel.engine.search import admission
+from apportion.one_channel.engine.search.enumeration import settle_ties
 from apportion.one_channel.engine.task import OneChannelTask
 from apportion.one_channel.engine.throughput.spare import rate_terms_of
 from apportion.one_channel.engine.throughput.stage import choose_sets, share_out
@@ -60,6 +61,10 @@ class _Solve:
             if task.has_tie_breaks and self.best.weight > before:
                 with self._stage():
                     admission.admit(task, self.best.search(clock), tightener.bound)
+        if request.stable and task.start is not None:
+            with self._stage():
+                ceiling = task.value_for(tightener.bound.weight) + task.weightless_value
+                settle_ties(self.best.search(clock), task.value, ceiling)
         hopeless = request.method == "exact" and not (tightener.can_prove or tightener.is_proven)
         if hopeless and self.stop_reason == "completed":
             self.stop_reason = "too-large-to-prove"

@@ -18,7 +18,7 @@ class OneChannelTask(Task):
     def __init__(self, network: Network, request: Request) -> None:
         super().__init__(network, request)
         self.target = target_sinr(network)
-        self.capacity = capacity(network, self.target)
+        self.capacity = capacity(network, self.target, self.threads)
         if request.objective == "throughput":
             self.target = np.zeros(network.num_devices)
 

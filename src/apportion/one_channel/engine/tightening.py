@@ -121,7 +121,7 @@ class Tightener:
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))
         if self._clusters_may_help and not self.is_proven:
             cells = task.effort * min(5000.0 * gains, 3e7)
-            places, near = task.capacity.places, self.best.search(clock).region.neighbours
+            places, near = task.capacity.places, self.best.search(clock).neighbours
             self._lower(
                 relaxations.order_bound(task.network, task.target, places, near, clock, cells),
                 np.inf,
@@ -189,7 +189,7 @@ class Tightener:
         ):
             return False
         if self._clusters is None:
-            places, near = task.capacity.places, self.best.search(clock).region.neighbours
+            places, near = task.capacity.places, self.best.search(clock).neighbours
             clusters = list(clusters_of(near, places, PROOF.cluster_aps))
             self._clusters = Clusters(network, task.target, places, clusters)
         try:

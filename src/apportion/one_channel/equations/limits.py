@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.base.arrays import Floats, Ints, blocks
+from apportion.base.arrays import Floats, Ints, map_blocks
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.one_channel.equations.links import link_cost, target_sinr
@@ -30,15 +30,20 @@ def lone_shares(network: Network, target: Floats, aps: slice) -> Floats:
     return share
 
 
-def capacity(network: Network, target: Floats) -> Capacity:
+def capacity(network: Network, target: Floats, threads: int = 1) -> Capacity:
     """The shares on one AP sum to at most 1, and a device needs a link whose share is at most 1."""
     target = np.where(network.demand > 0, target, np.inf)
     places, least = np.zeros(network.num_aps, np.int64), np.full(network.num_devices, np.inf)
-    for aps in blocks(network.num_aps, network.num_devices):
+
+    def count_places(aps: slice) -> Floats:
         share = lone_shares(network, target, aps)
-        np.minimum(least, share.min(axis=0), out=least)
-        most = 1 + 1 / max(float(share.min(initial=1.0)), 1e-18)
+        least_here: Floats = share.min(axis=0)
+        most = 1 + 1 / max(float(least_here.min(initial=1.0)), 1e-18)
         places[aps] = count_fitting(share, int(most))
+        return least_here
+
+    for least_here in map_blocks(count_places, network.num_aps, network.num_devices, threads):
+        np.minimum(least, least_here, out=least)
     return Capacity(places, least)
 
 

@@ -36,8 +36,8 @@ function painted(node, outcome) {
 const swatch = (outcome) => painted(element("span", "swatch"), outcome);
 
 function reasonText(n) {
-  const ap = devices.budgetAp[n];
-  return outcomeOf(n).label + (ap === null ? "" : ` of ${apName(ap)}`);
+  const aps = devices.budgetAps[n];
+  return outcomeOf(n).label + (aps === null ? "" : ` of ${aps.map((ap) => apName(ap)).join(", ")}`);
 }
 
 function displacedText(n, most) {

@@ -167,12 +167,12 @@ def _reasons(plan: Plan, explanations: Sequence[Explanation], keys: list[str]) -
     columns: dict[str, list[Any]] = {
         "outcome": [0] * size,
         "ap": [None if ap < 0 else ap for ap in plan.ap.tolist()],
-        **{name: [None] * size for name in ("budgetAp", "maxDemand", "displaces", "numDisplaced")},
+        **{name: [None] * size for name in ("budgetAps", "maxDemand", "displaces", "numDisplaced")},
     }
     for why in explanations:
         columns["outcome"][why.device] = keys.index(why.reason)
         columns["ap"][why.device] = why.ap
-        columns["budgetAp"][why.device] = why.budget_ap
+        columns["budgetAps"][why.device] = why.budget_aps or None
         columns["maxDemand"][why.device] = float(rounded_down(why.max_demand))
         if why.displaces is not None:
             columns["displaces"][why.device] = why.displaces[:_MOST_DISPLACED]

@@ -1,6 +1,7 @@
 """A network in the form that the search reads: each device's few strongest links, and the rules."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,9 @@ from apportion.airtime.equations.levels import (
 )
 from apportion.airtime.equations.today import today
 from apportion.base import units
-from apportion.base.arrays import Bools, Floats, Ints, frozen
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.compiled.jit import kernel
+from apportion.compiled.strongest import distinct_pairs, strongest_aps
 from apportion.compiled.structs import Table, new_table
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
@@ -185,15 +187,6 @@ def _today(network: Network, channels: Ints) -> Table:
     return table
 
 
-def _strongest_aps(network: Network, count: int, allowed: Bools | None = None) -> Ints:
-    """(devices, count) each device's APs at full power, the strongest first, then -1."""
-    ap = np.full((network.num_devices, min(count, network.num_aps)), -1)
-    allowed = frozen(np.ones((0, 0), bool)) if allowed is None else allowed
-    top_w = settings.top_power_w(network)
-    _keep_strongest(network.gain, top_w, allowed, ap, np.zeros(ap.shape), np.zeros(len(ap)))
-    return ap
-
-
 def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
     network, radio = task.network, radio_of(task.network)
     device, ap = _chosen_pairs(network, top_w, keep)
@@ -218,16 +211,14 @@ def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
 
 def _chosen_pairs(network: Network, top_w: Floats, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
     """The device and the AP of each link. Barred APs still outshout others, and give coverage."""
-    radio = radio_of(network)
+    radio, strongest = radio_of(network), partial(strongest_aps, network.gain, top_w)
     if radio.steering:
-        columns = [_strongest_aps(network, PARAMS.per_device, network.allowed)]
+        columns = [strongest(PARAMS.per_device, network.allowed)]
         if network.allowed is not None and radio.coverage_dbm is not None:
-            columns.append(_strongest_aps(network, PARAMS.per_device))
+            columns.append(strongest(PARAMS.per_device))
     else:
-        columns = [_strongest_aps(network, PARAMS.per_unsteered_device)]
-    ap = np.sort(np.column_stack([*columns, *keep]), axis=1)
-    distinct = np.diff(ap, axis=1, prepend=-1) > 0
-    device, ap = np.nonzero(distinct)[0], ap[distinct]
+        columns = [strongest(PARAMS.per_unsteered_device)]
+    device, ap = distinct_pairs([*columns, *keep])
     strength = network.gain[ap, device] * top_w[ap]
     order = np.lexsort((-strength, device))
     order = order[strength[order] > 0]
@@ -245,24 +236,6 @@ def _neighbours(network: Network, top_w: Floats, links: Table, device_start: Int
     coupling = coupling + coupling.T
     np.fill_diagonal(coupling, np.inf)
     return np.argsort(-coupling, axis=1, kind="stable")
-
-
-@kernel
-def _keep_strongest(
-    gain: Floats, top_w: Floats, allowed: Bools, ap: Ints, strength: Floats, weakest: Floats
-) -> None:
-    """Insertion sort into each device's row. An empty `allowed` allows all."""
-    last = ap.shape[1] - 1
-    for k in range(len(gain)):
-        for n in range(len(ap)):
-            signal = gain[k, n] * top_w[k]
-            if signal > weakest[n] and (not len(allowed) or allowed[k, n]):
-                place = last
-                while place and signal > strength[n, place - 1]:
-                    strength[n, place], ap[n, place] = strength[n, place - 1], ap[n, place - 1]
-                    place -= 1
-                strength[n, place], ap[n, place] = signal, k
-                weakest[n] = strength[n, last]
 
 
 @kernel

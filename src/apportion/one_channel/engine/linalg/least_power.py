@@ -30,22 +30,24 @@ def padded_choice(network: Network, devices: Ints, ap: Ints, pad: float) -> tupl
     return full_power_snr(network, devices), Choice(ap, cost, floor)
 
 
-def least_powers(network: Network, snr: Floats, choice: Choice) -> Allocation | None:
+def least_powers(
+    network: Network, snr: Floats, choice: Choice, ap: Ints | None = None
+) -> Allocation | None:
     """Problem (13) for a choice at its true cost, aiming a hair above each demand.
 
     A choice that fits only exactly, with no room for that hair, is kept if the rate equations
-    accept it. None if they do not.
+    accept it. None if they do not. Where `snr` has only some APs, `ap` is the association by the
+    network's indices.
     """
+    ap = choice.ap if ap is None else ap
     response = responses(snr, choice._replace(cost=choice.cost * (1 + 2 * SHAVING)))
     if response is not None:
-        return in_watts(
-            network, choice.ap, needed_shares(snr, choice, response[TOTAL]) * (1 + SHAVING)
-        )
+        return in_watts(network, ap, needed_shares(snr, choice, response[TOTAL]) * (1 + SHAVING))
     response = responses(snr, choice._replace(cost=choice.cost * (1 - SHAVING)))
     if response is None:
         return None
     share = needed_shares(snr, choice, response[TOTAL]) * (1 + PADDING)
-    allocation = in_watts(network, choice.ap, share)
+    allocation = in_watts(network, ap, share)
     return allocation if rates_of(network, allocation)[1][choice.ap >= 0].all() else None
 
 

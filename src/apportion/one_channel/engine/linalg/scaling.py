@@ -43,14 +43,21 @@ def scaled(network: Network, target: Floats, devices: slice | Ints) -> Scaled:
     with np.errstate(all="ignore"):
         cost = link_cost(network, _representable(target), devices=devices)
         cost = np.divide(cost.T, per_watt, order="C")
-        cost[~(cost * (snr + floor) <= 1 + SHAVING)] = np.inf
-    return Scaled(snr, cost, floor)
+    return Scaled(snr, within_reach(cost, snr, floor), floor)
 
 
-def full_power_snr(network: Network, devices: slice | Ints) -> Floats:
+def within_reach(cost: Floats, snr: Floats, floor: Floats) -> Floats:
+    """The costs, but infinite where a link cannot serve even with all other APs silent."""
+    with np.errstate(all="ignore"):
+        return np.where(cost * (snr + floor) <= 1 + SHAVING, cost, np.inf)
+
+
+def full_power_snr(
+    network: Network, devices: slice | Ints, aps: slice | Ints = slice(None)
+) -> Floats:
     """(devices, aps) what each device receives of each AP's whole budget."""
-    per_watt = network.max_power_w / network.noise_w[devices, None]
-    snr: Floats = np.multiply(network.gain[:, devices].T, per_watt, order="C")
+    per_watt = network.max_power_w[aps] / network.noise_w[devices, None]
+    snr: Floats = np.multiply(network.gain[:, devices][aps].T, per_watt, out=per_watt)
     return snr
 
 

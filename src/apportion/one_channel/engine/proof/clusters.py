@@ -8,7 +8,7 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.model.network import Network
-from apportion.one_channel.engine.linalg.scaling import SHAVING, scaled_links
+from apportion.one_channel.engine.linalg.scaling import scaled_links, within_reach
 from apportion.ratios.items import Items, items_of
 from apportion.ratios.prover import RatioProver
 
@@ -20,8 +20,7 @@ def ratio_items(network: Network, target: Floats, weight: Floats, places: Ints, 
     terms, devices = [], []
     for row, k in enumerate(aps.tolist()):
         cost, floor = scaled_links(network, target, everyone, np.array(k))
-        with np.errstate(all="ignore"):
-            usable = np.flatnonzero((cost * (snr[row] + floor) <= 1 + SHAVING) & (weight > 0))
+        usable = np.flatnonzero((within_reach(cost, snr[row], floor) < np.inf) & (weight > 0))
         terms.append(cost[usable] * np.vstack([snr[:, usable], floor[usable]]))
         devices.append(usable)
     return items_of(terms, devices, weight, places[aps])

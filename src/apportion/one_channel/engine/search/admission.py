@@ -23,6 +23,7 @@ class StrategyParams(NamedTuple):
         many_devices: but not where fewer than this fit in all.
         several_per_ap: from here on prices sometimes do, so both are tried.
         rounds: of pricing. Totals move by a few percent a round, and must cross decades.
+        most_gains_priced: over all rounds, about half a second. But half the rounds always run.
         first_price: times the devices that fit on an AP: a little under the price of a full AP with
             no interference.
         few_devices: with `stable`, up to here a full search costs little more than a repair.
@@ -33,6 +34,7 @@ class StrategyParams(NamedTuple):
     many_devices: int = 100
     several_per_ap: int = 5
     rounds: int = 120
+    most_gains_priced: float = 1e9
     first_price: float = 0.6
     few_devices: int = 64
     most_repairs: int = 30
@@ -70,6 +72,8 @@ class WorkParams(NamedTuple):
     Attributes:
         final_per_device: after pricing, which leaves only the last device or two of each AP to
             find.
+        final, least_final_per_device: what a large network gets instead. Five times as much would
+            serve a thousandth more.
         after_pricing: the fixed part of the most for weights on a priced network.
         after_pricing_per_device: and the part that grows.
         repair_per_link: for one repair: about a quarter of a full search.
@@ -78,6 +82,8 @@ class WorkParams(NamedTuple):
     """
 
     final_per_device: float = 600.0
+    final: float = 6e6
+    least_final_per_device: float = 120.0
     after_pricing: float = 2e6
     after_pricing_per_device: float = 400.0
     repair_per_link: float = 200.0
@@ -120,9 +126,8 @@ def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> Non
         prices = LagrangianHeuristic(search, pool, task.threads)
         if per_ap >= STRATEGY.many_per_ap and limit >= STRATEGY.many_devices:
             if search.best.score.value < goal:
-                start = prices.run(full_power, price, max(10, round(STRATEGY.rounds * task.effort)))
-                final_work = task.effort * WORK.final_per_device * devices
-                anneal(search, start, cooling._replace(work=final_work))
+                start = prices.run(full_power, price, max(10, round(task.effort * _rounds(search))))
+                anneal(search, start, cooling._replace(work=task.effort * _final_work(devices)))
             most = WORK.after_pricing + WORK.after_pricing_per_device * devices
             work = min(work, task.effort * most)
         else:
@@ -178,6 +183,16 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
         )
         if search.best.score.value < before + 1.5:
             break
+
+
+def _rounds(search: Search) -> float:
+    affordable = STRATEGY.most_gains_priced / search.links.snr.size
+    return min(STRATEGY.rounds, max(STRATEGY.rounds / 2, affordable))
+
+
+def _final_work(devices: int) -> float:
+    most = max(WORK.final, WORK.least_final_per_device * devices)
+    return min(WORK.final_per_device * devices, most)
 
 
 def _size(search: Search, limit: int) -> int:

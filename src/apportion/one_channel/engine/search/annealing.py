@@ -77,10 +77,10 @@ def anneal(search: Search, start: Solution, cooling: Cooling) -> Solution:
             _walk(search.links, packing, search.region, search.move, found, cooling, value, until)
             if found.score.value >= cooling.goal:
                 break
+        checked = search.adopt(search.association(found))
     except BaseException:
         search.offer(found)
         raise
-    checked = search.adopt(search.association(found))
     search.offer(checked)
     return checked
 

@@ -5,8 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.base.arrays import Bools, Floats, Ints, blocks
-from apportion.one_channel.engine.linalg.scaling import PADDING, scaled
+from apportion.base.arrays import Floats, Ints, map_blocks
+from apportion.compiled.strongest import distinct_pairs, strongest_aps
+from apportion.one_channel.engine.linalg.scaling import (
+    PADDING,
+    full_power_snr,
+    scaled_links,
+    within_reach,
+)
 from apportion.one_channel.engine.task import OneChannelTask
 
 _FAINTEST = 1e-200  # A weaker link's cost would overflow.
@@ -27,9 +33,13 @@ PARAMS = LinkParams()
 
 
 class LinkTable(NamedTuple):
-    """LinkTable in order of device. See `scaling` for the units."""
+    """Links in order of device. See `scaling` for the units.
 
-    snr: Floats  # (devices, aps): every AP interferes, with or without a link.
+    An AP with no link never sends, so it is left out, and the others are numbered anew.
+    """
+
+    network_ap: Ints  # (aps,) each AP's index in the network.
+    snr: Floats  # (devices, aps): every AP interferes, with or without a link to that device.
     device: Ints
     ap: Ints
     cost: Floats  # Padded. Infinite where the link can only carry spare power.
@@ -43,48 +53,62 @@ class LinkTable(NamedTuple):
 def choose_links(task: OneChannelTask, keep: Sequence[Ints] = ()) -> LinkTable:
     """Pick the links. The links of each association in `keep` are among them."""
     network = task.network
-    snr = np.empty((network.num_devices, network.num_aps))
-    parts = []
-    for devices in blocks(network.num_devices, network.num_aps):
-        block = scaled(network, task.target, devices)
-        snr[devices] = block.snr
-        usable = block.snr > _FAINTEST
-        if network.allowed is not None:
-            usable &= network.allowed[:, devices].T
-        if network.num_aps > PARAMS.per_device:
-            chosen = _strongest(block.snr, usable)
-            for association in keep:
-                chosen |= association[devices, None] == np.arange(network.num_aps)
-            usable &= chosen
-        row, ap = np.nonzero(usable)
-        parts.append((row + devices.start, ap, block.cost[usable], block.floor[usable]))
-    device, ap, cost, floor = map(np.concatenate, zip(*parts, strict=True))
+    device, ap = _chosen_pairs(task, keep)
+    cost, floor = scaled_links(network, task.target, device, ap)
+    value = task.link_values(device, ap)
+    network_ap = np.flatnonzero(np.bincount(ap)) if len(ap) else np.arange(network.num_aps)
+    ap, snr = np.searchsorted(network_ap, ap), _snr_from(task, network_ap)
     own = snr[device, ap]
-    by_ap = np.lexsort((np.sqrt(np.abs(snr.sum(axis=1)[device] - own) + 1) / own, ap))
+    by_ap = np.argsort(np.sqrt(np.abs(snr.sum(axis=1)[device] - own) + 1) / own, kind="stable")
+    by_ap = by_ap[np.argsort(ap[by_ap].astype(np.int16), kind="stable")]  # A radix sort.
     return LinkTable(
+        network_ap=network_ap,
         snr=snr,
         device=device,
         ap=ap,
-        cost=cost * (1 + PADDING),
+        cost=within_reach(cost, own, floor) * (1 + PADDING),
         floor=floor,
-        value=task.link_values(device, ap),
+        value=value,
         device_start=np.searchsorted(device, np.arange(network.num_devices + 1)),
         by_ap=by_ap,
-        ap_start=np.searchsorted(ap[by_ap], np.arange(network.num_aps + 1)),
+        ap_start=np.searchsorted(ap[by_ap], np.arange(len(network_ap) + 1)),
     )
 
 
 def links_to(links: LinkTable, ap: Ints) -> Ints:
-    """(devices,) the link of each device to its `ap`, or -1 where none can serve it."""
+    """(devices,) each device's link to its `ap` in the network, or -1 where none can serve it."""
     link = np.full(len(ap), -1)
-    found = np.flatnonzero((links.ap == ap[links.device]) & np.isfinite(links.cost))
+    found = np.flatnonzero(
+        (links.network_ap[links.ap] == ap[links.device]) & np.isfinite(links.cost)
+    )
     link[links.device[found]] = found
     return link
 
 
-def _strongest(snr: Floats, usable: Bools) -> Bools:
-    """Each device's strongest APs."""
-    ranked = np.argpartition(np.where(usable, -snr, 0.0), PARAMS.per_device - 1, axis=1)
-    chosen = np.zeros(snr.shape, bool)
-    np.put_along_axis(chosen, ranked[:, : PARAMS.per_device], True, axis=1)
-    return chosen
+def in_network(links: LinkTable, ap: Ints) -> Ints:
+    """An association by the table's APs, by those of the network."""
+    return np.append(links.network_ap, -1)[ap]
+
+
+def _chosen_pairs(task: OneChannelTask, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """The device and the AP of each link."""
+    network = task.network
+    strongest = strongest_aps(network.gain, network.max_power_w, PARAMS.per_device, network.allowed)
+    device, ap = distinct_pairs([strongest, *(np.where(k < network.num_aps, k, -1) for k in keep)])
+    per_watt = network.max_power_w[ap] / network.noise_w[device]
+    usable = network.gain[ap, device] * per_watt > _FAINTEST
+    if network.allowed is not None:
+        usable &= network.allowed[ap, device]
+    return device[usable], ap[usable]
+
+
+def _snr_from(task: OneChannelTask, aps: Ints) -> Floats:
+    network = task.network
+    snr = np.empty((network.num_devices, len(aps)))
+    rows = slice(None) if len(aps) == network.num_aps else aps
+
+    def fill(devices: slice) -> None:
+        snr[devices] = full_power_snr(network, devices, rows)
+
+    list(map_blocks(fill, network.num_devices, network.num_aps, task.threads))
+    return snr

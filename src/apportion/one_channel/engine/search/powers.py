@@ -8,7 +8,7 @@ from apportion.model.network import Network
 from apportion.one_channel.engine.linalg.least_power import in_watts, needed_shares
 from apportion.one_channel.engine.linalg.scaling import PADDING
 from apportion.one_channel.engine.linalg.totals import TOTAL, Choice, received_power, responses
-from apportion.one_channel.engine.search.links import LinkTable
+from apportion.one_channel.engine.search.links import LinkTable, in_network
 from apportion.one_channel.engine.search.packing import Solution, choice_of
 
 
@@ -24,7 +24,7 @@ def powers_of(network: Network, links: LinkTable, solution: Solution) -> Allocat
     leads = links.device[solution.lead[giving]]
     ap[leads] = giving
     share[leads] += spare[giving]
-    return in_watts(network, ap, share)
+    return in_watts(network, in_network(links, ap), share)
 
 
 def _without_drift(

@@ -9,7 +9,7 @@ from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.compiled.bursts import Pacer
 from apportion.one_channel.engine.linalg.totals import TOTAL, received_power, responses
-from apportion.one_channel.engine.search.links import LinkTable, links_to
+from apportion.one_channel.engine.search.links import LinkTable, in_network, links_to
 from apportion.one_channel.engine.search.moves import new_move_state
 from apportion.one_channel.engine.search.packing import (
     VALUE_TOLERANCE,
@@ -62,8 +62,13 @@ class Search:
         return None if response is None else packing_of(self.links, solution, response)
 
     def association(self, solution: Solution) -> Ints:
-        """(devices,) the AP of each device in a solution, or -1."""
-        return choice_of(self.links, solution).ap
+        """(devices,) the network's AP for each device in a solution, or -1."""
+        return in_network(self.links, choice_of(self.links, solution).ap)
+
+    @property
+    def neighbours(self) -> Ints:
+        """Each AP that has links, and then those near it, by their indices in the network."""
+        return in_network(self.links, self.region.neighbours)
 
     def solution(self, packing: Packing) -> Solution:
         """The solution of a packing."""

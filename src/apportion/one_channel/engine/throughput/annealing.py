@@ -10,7 +10,7 @@ from apportion.compiled.rng import below, uniform
 from apportion.compiled.vectors import copy
 from apportion.one_channel.engine.linalg.totals import TOTAL
 from apportion.one_channel.engine.search.links import LinkTable
-from apportion.one_channel.engine.search.moves import MoveState, pick_aps, recreate, ruin
+from apportion.one_channel.engine.search.moves import pick_aps, recreate, ruin
 from apportion.one_channel.engine.search.packing import (
     VALUE_TOLERANCE,
     Packing,
@@ -27,6 +27,7 @@ from apportion.one_channel.engine.search.regions import (
     undo_move,
 )
 from apportion.one_channel.engine.search.workspace import Search
+from apportion.one_channel.engine.throughput.reassociation import reassociate
 from apportion.one_channel.engine.throughput.spare import (
     RateTerms,
     Spare,
@@ -39,6 +40,7 @@ from apportion.one_channel.engine.throughput.spare import (
     sum_outside,
     tune,
 )
+from apportion.one_channel.engine.throughput.walker import GUESTS, Walker, walker_at
 
 
 class WalkParams(NamedTuple):
@@ -46,8 +48,6 @@ class WalkParams(NamedTuple):
 
     Attributes:
         moves: in one visit to a region: about two for each of its APs.
-        guests: an AP's clearest links are tried as its lead, besides those that serve. Further ones
-            hardly ever win.
         finest_step: the ratio to which a spare power is tuned: enough to rank sets, and `polish`
             does the rest.
         set_moves: the share of moves that change who is served. The others switch spare power.
@@ -56,7 +56,6 @@ class WalkParams(NamedTuple):
     """
 
     moves: int = 30
-    guests: int = 12
     finest_step: float = 2.0
     set_moves: float = 0.8
     detour_penalty: float = 0.2
@@ -73,17 +72,7 @@ class ThroughputRun(NamedTuple):
     enough: float  # The value to serve; infinite for the most that has been seen.
     temperature: float  # At first, as a share of the rate that spare power adds on an average AP.
     detour_temperature: float  # In value, for detours through poorer sets; 0 for none.
-
-
-class _Walker(NamedTuple):
-    """All that a walk changes, and what it reads."""
-
-    links: LinkTable
-    packing: Packing
-    region: Region
-    move: MoveState
-    rate_terms: RateTerms
-    spare: Spare
+    large_moves: float = 0.0  # The share of moves that `reassociate`.
 
 
 def walk(search: Search, rate_terms: RateTerms, run: ThroughputRun) -> None:
@@ -92,10 +81,7 @@ def walk(search: Search, rate_terms: RateTerms, run: ThroughputRun) -> None:
     packing = search.load(checked)
     if packing is None:
         return
-    walker = _Walker(
-        search.links, packing, search.region, search.move, rate_terms, spare_of(checked)
-    )
-    saved = spare_of(checked)
+    walker, saved = walker_at(search, packing, rate_terms), spare_of(checked)
     for until, done in search.bursts(run.work):
         search.clock.report(f"raising the throughput: {done:.0%}")
         found = duplicate(search.best)
@@ -106,9 +92,9 @@ def walk(search: Search, rate_terms: RateTerms, run: ThroughputRun) -> None:
 
 
 @kernel
-def _walk(walker: _Walker, saved: Spare, best: Solution, run: ThroughputRun, until: float) -> None:
+def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, until: float) -> None:
     """Visit random regions until the count of work reaches `until`."""
-    links, packing, region, move, rate_terms, spare = walker
+    links, packing, region, move, rate_terms, spare, _, _ = walker
     num_aps, response = len(region.slot), packing.response
     while move.counts.work < until:
         move.counts.work += open_region(links, packing, region, below(move.rng, num_aps))
@@ -127,7 +113,11 @@ def _walk(walker: _Walker, saved: Spare, best: Solution, run: ThroughputRun, unt
             begin_move(response, region)
             copy(saved.lead, spare.lead)
             copy(saved.power, spare.power)
-            gained, congestion, worth_trying = _move(walker, value, run.enough)
+            pick_aps(region, move)
+            is_large = value >= least and uniform(move.rng) < run.large_moves
+            gained, congestion, worth_trying = (
+                (0.0, 0.0, True) if is_large else _move(walker, value, run.enough)
+            )
             log_draw = math.log(uniform(move.rng))
             new_base, result, accepted = (
                 base + _base_change(links, region, rate_terms),
@@ -141,7 +131,9 @@ def _walk(walker: _Walker, saved: Spare, best: Solution, run: ThroughputRun, unt
                     > run.detour_temperature * log_draw
                 )
             elif worth_trying:
-                result = new_base + _retune(walker, value < least)
+                result = new_base + (
+                    reassociate(walker) if is_large else _retune(walker, value < least)
+                )
                 richer = value + gained > best.score.value * (1 + VALUE_TOLERANCE)
                 if result > -np.inf and (
                     result > best.score.throughput or (richer and run.enough == np.inf)
@@ -183,13 +175,12 @@ def _base_change(links: LinkTable, region: Region, rate_terms: RateTerms) -> flo
 
 
 @step
-def _move(walker: _Walker, value: float, enough: float) -> tuple[float, float, bool]:
+def _move(walker: Walker, value: float, enough: float) -> tuple[float, float, bool]:
     """Change who is served, or else switch spare power on or off.
 
     Return the changes in value and congestion, and whether there is anything new to tune.
     """
-    links, packing, region, move, _, spare = walker
-    pick_aps(region, move)
+    links, packing, region, move, _, spare, _, _ = walker
     move.counts.work += 1
     if value > 0.5 and uniform(move.rng) < PARAMS.set_moves:
         lost, relief = ruin(links, packing, region, move)
@@ -206,9 +197,9 @@ def _move(walker: _Walker, value: float, enough: float) -> tuple[float, float, b
 
 
 @step
-def _retune(walker: _Walker, afresh: bool) -> float:
+def _retune(walker: Walker, afresh: bool) -> float:
     """Choose leads and powers for the move's APs. Return the rate that they add."""
-    links, packing, region, move, rate_terms, spare = walker
+    links, packing, region, move, rate_terms, spare, _, _ = walker
     response, num_aps = packing.response, len(region.slot)
     touched = move.aps[: move.counts.num_aps]
     sum_added(response, region.rows, spare, -1)
@@ -221,8 +212,8 @@ def _retune(walker: _Walker, afresh: bool) -> float:
             stale |= j == k
         if stale or afresh:
             trial = spare.power[k] if spare.power[k] > 0 else uniform(move.rng) ** 4
-            choose_lead(links, packing, rate_terms, spare, k, trial, PARAMS.guests)
-            move.counts.work += PARAMS.guests + 2 * packing.num_members[k]
+            choose_lead(links, packing, rate_terms, spare, k, trial, GUESTS)
+            move.counts.work += GUESTS + 2 * packing.num_members[k]
         else:
             describe_lead(links, packing, rate_terms, spare, k)
     extra = extra_rate(links, packing, rate_terms, spare)

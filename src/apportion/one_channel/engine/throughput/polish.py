@@ -53,9 +53,16 @@ class Sweep:
     next_ap: int
     first_throughput: float
     held_a_lead: bool
+    finest_step: float
+    slack: float  # The end is kept even if it falls short of the best by this share.
 
 
 _new_sweep = struct_of(Sweep)
+
+
+def new_sweep(finest_step: float, slack: float) -> Sweep:
+    """A sweep that is about to begin."""
+    return _new_sweep(first_throughput=-np.inf, finest_step=finest_step, slack=slack)
 
 
 def polish(search: Search, rate_terms: RateTerms, work: float) -> None:
@@ -64,11 +71,11 @@ def polish(search: Search, rate_terms: RateTerms, work: float) -> None:
     if packing is None:
         return
     spare, rows = spare_of(search.best), np.append(np.arange(search.num_aps), OUTSIDE)
-    sweep = _new_sweep(first_throughput=-np.inf)
+    sweep = new_sweep(PARAMS.finest_step, PARAMS.settled)
     for until, _ in search.bursts(work):
         search.clock.report("polishing the powers")
         found = duplicate(search.best)
-        settled = _sweep(
+        settled = sweep_until(
             search.links, packing, rows, rate_terms, spare, found, sweep, search.move.counts, until
         )
         search.best = found
@@ -77,7 +84,7 @@ def polish(search: Search, rate_terms: RateTerms, work: float) -> None:
 
 
 @kernel
-def _sweep(
+def sweep_until(
     links: LinkTable,
     packing: Packing,
     rows: Ints,
@@ -95,7 +102,7 @@ def _sweep(
         k = sweep.next_ap
         trial = spare.power[k] if spare.power[k] > 0 else 0.01
         choose_lead(links, packing, rate_terms, spare, k, trial, len(links.ap))
-        tune(links, packing.response, rows, spare, k, PARAMS.finest_step)
+        tune(links, packing.response, rows, spare, k, sweep.finest_step)
         counts.work += 4 * num_aps + 60 + links.ap_start[k + 1] - links.ap_start[k]
         if _hold_at_top(links, packing, rows, spare, k):
             _throughput(links, packing, rows, rate_terms, spare)
@@ -109,9 +116,9 @@ def _sweep(
             )
             sweep.first_throughput, sweep.held_a_lead = throughput, False
     # A lead that was just held may have left the others a little over a budget.
-    tune(links, packing.response, rows, spare, sweep.next_ap, PARAMS.finest_step)
+    tune(links, packing.response, rows, spare, sweep.next_ap, sweep.finest_step)
     throughput = _throughput(links, packing, rows, rate_terms, spare)
-    if throughput >= best.score.throughput * (1 - PARAMS.settled):
+    if throughput >= best.score.throughput * (1 - sweep.slack):
         best.score.throughput = throughput
         note_state(packing, spare, best)
     return settled

@@ -58,10 +58,11 @@ class Spare(NamedTuple):
 
 def rate_terms_of(network: Network, links: LinkTable, target: Floats) -> RateTerms:
     """The rate terms of a network's links."""
-    leak = link_terms(network, links.ap, links.device).leak
+    ap = links.network_ap[links.ap]
+    leak = link_terms(network, ap, links.device).leak
     return RateTerms(
         rho_squared=1 - network.csi_error,
-        leak=leak * network.max_power_w[links.ap] / network.noise_w[links.device],
+        leak=leak * network.max_power_w[ap] / network.noise_w[links.device],
         top_sinr=rate_to_sinr(network.max_rate),
         base_rate=np.minimum(sinr_to_rate(target), network.max_rate),
     )

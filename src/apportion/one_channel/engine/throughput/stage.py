@@ -14,6 +14,7 @@ from apportion.one_channel.engine.search.regions import REGIONS
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.task import OneChannelTask
 from apportion.one_channel.engine.throughput.annealing import ThroughputRun, walk
+from apportion.one_channel.engine.throughput.exhaustion import try_every_choice
 from apportion.one_channel.engine.throughput.polish import polish
 from apportion.one_channel.engine.throughput.spare import RateTerms
 
@@ -33,6 +34,11 @@ class ThroughputParams(NamedTuple):
             quick.
         most_gains_to_reassociate: for trying the APs that suit top rates, which holds three
             matrices of this size.
+        large_moves: the share of moves that reassociate. They then take about half the work.
+        roomy_large_moves, roomy_temperature: where everyone is served, for a first run of nearly
+            nothing else, hot enough to trade one nearly empty AP for another.
+        roomy_work: that run gets this many times the usual work, which admission has not needed,
+        roomy_aps: or less with fewer APs than this.
     """
 
     temperature: float = 0.25
@@ -42,6 +48,11 @@ class ThroughputParams(NamedTuple):
     full_per_ap: int = 10
     stable_devices: int = 100
     most_gains_to_reassociate: int = 1 << 21
+    large_moves: float = 0.03
+    roomy_large_moves: float = 0.4
+    roomy_temperature: float = 1.0
+    roomy_work: float = 3.0
+    roomy_aps: int = 20
 
 
 PARAMS = ThroughputParams()
@@ -66,6 +77,8 @@ def choose_sets(task: OneChannelTask, search: Search, rate_terms: RateTerms) -> 
         finally:
             if best.score.throughput > search.best.score.throughput:
                 search.best = best
+    if task.at_least is not None:
+        try_every_choice(search, rate_terms, task.value, task.enough_value)
 
 
 def share_out(
@@ -122,14 +135,20 @@ def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
     if task.request.objective == "throughput":
         work = max(work, task.effort * 2000.0 * min(num_aps, 30) ** 2)
         return [ThroughputRun(work / 2, math.inf, PARAMS.temperature, 0.0)] * 2
+    run = ThroughputRun(work, task.enough_value, PARAMS.temperature, 0.0, PARAMS.large_moves)
     if stable:
         work /= 500 if served > PARAMS.stable_devices else 4
-    elif served > PARAMS.full_per_ap * num_aps:
-        work /= 10
-    if task.at_least is not None:
-        count = max(task.at_least - task.num_free, int(task.required.sum()))
-        return [ThroughputRun(work, task.value_for(count), PARAMS.temperature, 0.0)]
-    if num_aps <= REGIONS.aps and served <= PARAMS.detour_devices and not stable:
-        detours = ThroughputRun(0.7 * work, math.inf, PARAMS.temperature, PARAMS.detour_temperature)
-        return [detours, ThroughputRun(0.3 * work, math.inf, PARAMS.temperature, 0.0)]
-    return [ThroughputRun(work, math.inf, PARAMS.temperature, 0.0)]
+        return [run._replace(work=work, large_moves=0.0)]
+    if served == np.isfinite(task.capacity.least_share).sum() and task.at_least is None:
+        hot = run._replace(
+            work=work * PARAMS.roomy_work * min(1.0, num_aps / PARAMS.roomy_aps),
+            temperature=PARAMS.roomy_temperature,
+            large_moves=PARAMS.roomy_large_moves,
+        )
+        return [hot, run._replace(temperature=PARAMS.temperature / 2)]
+    if served > PARAMS.full_per_ap * num_aps:
+        run = run._replace(work=work / 10, large_moves=0.0)
+    if num_aps <= REGIONS.aps and served <= PARAMS.detour_devices and task.at_least is None:
+        detours = run._replace(work=0.7 * run.work, detour_temperature=PARAMS.detour_temperature)
+        return [detours, run._replace(work=0.3 * run.work)]
+    return [run]
