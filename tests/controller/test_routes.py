@@ -201,3 +201,23 @@ def test_a_published_plan_is_a_plan_file_that_verifies(tmp_path):
     plan = apportion.read_plan(tmp_path / "plan.json")
     assert plan.num_served > 4
     assert apportion.verify(network, plan).problems == ()
+
+
+def test_head_works_where_get_does_and_405_lists_every_method(tmp_path):
+    with in_process(tmp_path) as client:
+        ok(client.put("/v1/aps/a", json={}))
+        for path in ("/", "/health", "/metrics", "/v1/plan", "/v1/aps/a", "/v1/aps/a/plan"):
+            assert client.head(path).status_code == 200, path
+        allowed = {"/v1/aps/a%2Fb": "DELETE, GET, HEAD, PUT", "/v1/batch": "POST"}
+        for path, methods in (allowed | {"/health": "GET, HEAD"}).items():
+            response = client.patch(path)
+            assert (response.status_code, response.headers["allow"]) == (405, methods)
+
+
+def test_a_heavier_device_takes_the_place_of_one_that_is_served(tmp_path):
+    with in_process(tmp_path) as client:
+        ok(client.put("/v1/aps/a", json={}))
+        for name, weight in (("light", 1), ("heavy", 1.2)):
+            body = {"gain_db": {"a": -80}, "demand": 1, "weight": weight}
+            ok(client.put(f"/v1/devices/{name}", json=body))
+            assert served(ok(client.get("/v1/plan"))) == {name: "a"}

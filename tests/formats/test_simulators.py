@@ -81,3 +81,59 @@ def test_crrm_agrees_on_every_sinr(settings):
     own = received.max(axis=0)
     sinr = own / (received.sum(axis=0) - own + network.noise_w)
     np.testing.assert_allclose(sinr, simulator.sinr.data[:, 0], rtol=1e-6)
+
+
+def crrm_simulator(**settings):
+    crrm = pytest.importorskip("CRRM")
+    return crrm.Simulator(crrm.Parameters(n_cell_locations=3, n_ues=10, **settings))
+
+
+@pytest.mark.filterwarnings("ignore:::CRRM")
+def test_crrm_gains_follow_every_move():
+    smart, plain = crrm_simulator(), crrm_simulator(smart_update=False)
+    for simulator in (smart, plain):
+        simulator.update()
+        simulator.move_ue_locations([0], [[200.0, 0, 0]])
+        simulator.move_ue_locations([1], [[0, 200.0, 0]])
+    plain.update()
+    np.testing.assert_allclose(from_crrm(smart).gain, plain.g.data.T)
+
+
+@pytest.mark.filterwarnings("ignore:::CRRM")
+def test_crrm_subbands_are_channels_where_each_cell_has_one():
+    simulator = crrm_simulator(n_subbands=2)
+    simulator.set_power_matrix([[50, 0], [0, 50], [20, 0]])
+    network = from_crrm(simulator)
+    assert (network.radio.channels, network.current_channel) == ((1, 2), (1, 2, 1))
+    assert network.bandwidth_hz == simulator.params.bw_MHz * 1e6 / 2
+    received, devices = network.gain * network.max_power_w[:, None], np.arange(10)
+    ap, subband = received.argmax(axis=0), np.array([0, 1, 0])
+    own, heard = received[ap, devices], (received * (subband[:, None] == subband[ap])).sum(axis=0)
+    sinr = simulator.sinr.data[devices, subband[ap]]
+    np.testing.assert_allclose(own / (heard - own + network.noise_w), sinr, rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:::CRRM")
+def test_crrm_subbands_are_merged_only_with_a_warning(caplog):
+    simulator = crrm_simulator(n_subbands=2)
+    assert from_crrm(simulator, radio="lte").radio.channels == (1, 2)
+    assert "merged" not in caplog.text
+    assert from_crrm(simulator).radio is None
+    assert "merged into one channel" in caplog.text
+    with pytest.raises(InputError, match="3 channels, and the simulator 2 subbands"):
+        from_crrm(simulator, radio="lte", channels=[1, 2, 3])
+
+
+@pytest.mark.parametrize("wrap", [Tensor, np.array])
+@pytest.mark.parametrize("num_aps", [1, 3])
+def test_sionna_holds_each_number_in_an_array(wrap, num_aps):
+    network = from_sionna_rt(
+        np.full((num_aps, 2), 1e-8),
+        bandwidth_hz=wrap([1e6]),
+        max_power_dbm=[wrap([30.0])] * num_aps,
+        ap_positions_m=[wrap([[k], [5], [9]]) for k in range(num_aps)],
+        demand="1 Mbit/s",
+    )
+    assert (network.bandwidth_hz, network.demand[0]) == (1e6, 1)
+    assert network.max_power_w == pytest.approx([1] * num_aps)
+    assert network.ap_positions_m.tolist() == [[k, 5, 9] for k in range(num_aps)]

@@ -129,3 +129,11 @@ def test_networks_without_links(shape):
 def test_bad_arguments(options, message):
     with pytest.raises(InputError, match=message):
         solve_for_outage(generate(2, 3, seed=0), **{"outage": 0.05, "shadowing_db": 3} | options)
+
+
+@pytest.mark.parametrize("limit", [0, 0.05])
+def test_a_short_time_limit_judges_fewer_devices_and_keeps_their_chance(limit):
+    network = generate(10, 3_000, seed=0, demand=0.02, required=np.arange(3_000) < 3)
+    plan = solve_for_outage(network, 0.05, shadowing_db=3, time_limit=limit)
+    assert plan.served[:3].all()
+    assert stress(network, plan, shadowing_db=3).worst < 0.06

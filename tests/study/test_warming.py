@@ -6,7 +6,7 @@ import sys
 # A new process, where no other test has called a kernel.
 _LIST_COLD_KERNELS = """
 import importlib, pkgutil
-from apportion import airtime
+from apportion import airtime, ratios
 from apportion.one_channel import engine, paper
 from apportion.model.defaults import METHODS
 from apportion.study.warming import warm_up
@@ -14,7 +14,7 @@ from apportion.study.warming import warm_up
 for method in METHODS:
     warm_up(method)
 warm_up(has_radio=True)
-for package in (engine, paper, airtime):
+for package in (engine, paper, airtime, ratios):
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         for name, value in vars(importlib.import_module(module.name)).items():
             if hasattr(value, "py_func"):

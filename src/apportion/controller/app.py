@@ -12,12 +12,12 @@ from apportion.base.version import __version__
 from apportion.controller import replies
 from apportion.controller.guard import Access, Guard, refusal_response
 from apportion.controller.messages import Refusal
-from apportion.controller.routes import router
+from apportion.controller.routes import methods_at, router
 from apportion.controller.service import Controller
 
 _ERRORS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": replies.Error, "description": "Refused; nothing has changed."},
-    503: {"model": replies.Error, "description": "Shutting down, or out of disk or memory."},
+    503: {"model": replies.Error, "description": "Shutting down, crowded, or out of room."},
 }
 
 
@@ -49,6 +49,8 @@ def create_app(controller: Controller, access: Access) -> FastAPI:
     async def handle(request: Request, error: Exception) -> Response:
         response = refuse(_as_refusal(error))
         response.headers.update(getattr(error, "headers", None) or {})
+        if response.status_code == 405 and (methods := methods_at(request.scope["path"])):
+            response.headers["Allow"] = ", ".join(methods)
         return response
 
     for kind in (Refusal, RequestValidationError, HTTPException, sqlite3.Error):

@@ -17,6 +17,7 @@ from apportion.base.errors import InputError
 from apportion.controller.messages import Refusal
 
 _HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[^\]]+)\]|(?P<name>[^:]+))(?::\d+)?")
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1", "Connection": "close"}}
 
 
 def is_loopback(host: str) -> bool:
@@ -45,7 +46,7 @@ class Access:
 
 def refusal_response(refusal: Refusal) -> Response:
     """The JSON of an error. It is pure ASCII, as it may quote text that UTF-8 cannot hold."""
-    headers = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}.get(refusal.status)
+    headers = _HEADERS.get(refusal.status)
     body = json.dumps({"detail": str(refusal), "field": refusal.place or None})
     return Response(body, refusal.status, headers, "application/json")
 
@@ -53,7 +54,8 @@ def refusal_response(refusal: Refusal) -> Response:
 class Guard:
     """ASGI middleware that enforces `Access`.
 
-    It passes the path on undecoded, so that a name may hold an escaped slash.
+    It passes the path on undecoded, so that a name may hold an escaped slash. HEAD is routed as
+    GET, and the server leaves out the body.
     """
 
     def __init__(self, app: ASGIApp, access: Access, refuse: Callable[[Refusal], Response]) -> None:
@@ -71,7 +73,8 @@ class Guard:
             await self._refuse(refusal)(scope, receive, send)
         else:
             path = scope["raw_path"].decode("latin-1")
-            await self._app({**scope, "path": path}, self._limited(receive), send)
+            method = "GET" if scope["method"] == "HEAD" else scope["method"]
+            await self._app({**scope, "path": path, "method": method}, self._limited(receive), send)
 
     def _objection(self, headers: Headers) -> Refusal | None:
         host, origin = headers.get("host", ""), headers.get("origin")

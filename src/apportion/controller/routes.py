@@ -76,6 +76,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 router = APIRouter(route_class=_JsonRoute)
 
 
+def methods_at(path: str) -> list[str]:
+    """The methods of all the routes with this path."""
+    routes = (route for route in router.routes if isinstance(route, APIRoute))
+    found = {m for route in routes if route.path_regex.match(path) for m in route.methods or ()}
+    return sorted(found | {"HEAD"} if "GET" in found else found)
+
+
 def _controller(request: Request) -> Controller:
     controller: Controller = request.app.state.controller
     return controller
@@ -175,7 +182,6 @@ async def get_instructions(
     raise _unknown("aps", name)
 
 
-@router.head("/health", include_in_schema=False)
 @router.get("/health")
 async def get_health(request: Request) -> replies.Health:
     """Answers at once, also while the solver compiles."""

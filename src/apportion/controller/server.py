@@ -7,6 +7,7 @@ import signal
 import socket
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import uvicorn
 
 from apportion.base.errors import InputError
 from apportion.controller.app import create_app
+from apportion.controller.connections import Connections, most_connections
 from apportion.controller.guard import Access
 from apportion.controller.ledger import Ledger
 from apportion.controller.planner import Planner
@@ -23,6 +25,7 @@ from apportion.controller.store import Store
 from apportion.model.network import Network
 
 _GRACE_S = 3
+_BACKLOG = 2048  # All the APs may connect at once after a restart.
 _log = logging.getLogger(__name__)
 
 
@@ -37,6 +40,7 @@ def serve(
     seed: Network | None = None,
 ) -> None:
     """Run the controller until SIGINT or SIGTERM. Port 0 takes any free port."""
+    most = most_connections(limits.aps)
     with closing(_listen(access.host, port)) as listener, closing(Store(state)) as store:
         ledger = Ledger(store, limits, flags, seed)
         controller = Controller(ledger, planner)
@@ -46,7 +50,7 @@ def serve(
             *(state, ledger.revision, len(site.aps.index), len(site.devices.index)),
         )
         host, port = listener.getsockname()[:2]
-        server = _Server(controller, access)
+        server = _Server(controller, access, most)
         for stop in (signal.SIGINT, signal.SIGTERM):  # Uvicorn raises it again once it has stopped.
             signal.signal(stop, server.handle_exit)
         _log.info("listening on http://%s:%d", f"[{host}]" if ":" in host else host, port)
@@ -57,7 +61,7 @@ def serve(
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, controller: Controller, access: Access) -> None:
+    def __init__(self, controller: Controller, access: Access, most: int) -> None:
         config = uvicorn.Config(
             create_app(controller, access),
             lifespan="off",
@@ -70,27 +74,43 @@ class _Server(uvicorn.Server):
             timeout_graceful_shutdown=_GRACE_S,
         )
         super().__init__(config)
-        self._controller = controller
+        self._controller, self._most = controller, most
 
     async def serve_and_plan(self, listener: socket.socket) -> None:
         """Serve until told to stop, or until the controller fails."""
-        running = asyncio.create_task(self._controller.run())
-        running.add_done_callback(lambda _: setattr(self, "should_exit", True))
-        await self.serve([listener])
+        self._listener, running = listener, asyncio.create_task(self._controller.run())
+        running.add_done_callback(self._stop)
+        await self.serve([])
         running.cancel()
         with suppress(asyncio.CancelledError):
             await running
 
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        """Uvicorn would accept until the descriptors run out, so it is handed each connection."""
+        await super().startup(sockets)
+        protocol: Any = self.config.http_protocol_class
+        speak_http = partial(protocol, self.config, self.server_state, {})
+        connections = Connections(self._most, speak_http, self._controller.metrics.refused)
+        self._controller.is_crowded = connections.is_crowded
+        self._accepting = asyncio.create_task(connections.accept(self._listener))
+        self._accepting.add_done_callback(self._stop)
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """Uvicorn waits for open requests, so end those that wait for a plan first."""
         self._controller.close()
-        await super().shutdown(sockets)
+        self._accepting.cancel()
+        with suppress(asyncio.CancelledError):
+            await self._accepting
+        await super().shutdown([self._listener])
+
+    def _stop(self, _: object) -> None:
+        self.should_exit = True
 
 
 def _listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family, backlog=_BACKLOG)
     except (OSError, TypeError) as error:
         reason = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
         raise InputError(

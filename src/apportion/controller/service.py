@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from apportion.base.text import printable
+from apportion.controller.connections import CROWDED
 from apportion.controller.ledger import Ledger
 from apportion.controller.messages import Batch, Refusal
 from apportion.controller.metrics import Metrics
@@ -38,6 +39,7 @@ class Controller:
         self._has_mail, self._has_changed, self._news = (asyncio.Event() for _ in range(3))
         self._planned_churn = self._reviewed_churn = 0.0
         self._closing = False
+        self.is_crowded: Callable[[], bool] = lambda: False
         self._planning_problem: str | None = None
         self._stuck = False
         self._solver, self._reporter = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
@@ -82,6 +84,8 @@ class Controller:
         """
         needed = self.ledger.revision
         if after == needed:
+            if wait_s and self.is_crowded():
+                raise Refusal(503, CROWDED)
             with suppress(TimeoutError):
                 async with asyncio.timeout(wait_s):
                     return await self._covering(after + 1)

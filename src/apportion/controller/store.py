@@ -1,6 +1,7 @@
 """The state file: a SQLite database of the bodies that clients put, and of the last plan."""
 
 import json
+import os
 import sqlite3
 import threading
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,6 +16,8 @@ from apportion.controller.messages import AccessPoint, Batch, Device
 FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"Aprt")
 _LOCK_WAIT_S = 1.0
+_DAMAGED = "it is damaged; restore a backup, or give --state a new path"
+_READ_ONLY = "it or its folder is read-only; make both writable, or give --state a copy"
 _COLUMNS = "(arrival INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, body TEXT NOT NULL)"
 _SCHEMA = (
     f"CREATE TABLE aps {_COLUMNS}",
@@ -36,6 +39,8 @@ class Store:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._lock = threading.Lock()
+        if path.is_file() and not all(os.access(p, os.W_OK) for p in (path, path.resolve().parent)):
+            raise _cannot_open(path, InputError(_READ_ONLY))
         try:
             # An absolute path is never one of SQLite's names for a temporary database.
             self._db = sqlite3.connect(
@@ -108,6 +113,8 @@ class Store:
                     f"it has format {version}, and this version reads up to {FORMAT}; "
                     "upgrade apportion"
                 )
+            elif self._db.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
+                raise InputError(_DAMAGED)
             elif version < FORMAT:
                 self._db.execute(f"PRAGMA user_version = {FORMAT}")
         self._db.execute("PRAGMA journal_mode = WAL")
@@ -144,6 +151,8 @@ def _cannot_open(path: Path, error: Exception) -> InputError:
     reason = {
         "SQLITE_BUSY": "another server has it open; stop that one, or give --state another path",
         "SQLITE_NOTADB": "it is not one; give --state a new path, and a network file as FILE",
+        "SQLITE_CORRUPT": _DAMAGED,
+        "SQLITE_READONLY": _READ_ONLY,
         "SQLITE_CANTOPEN": "--state must name a file in a folder that exists and is writable",
     }.get(getattr(error, "sqlite_errorname", ""), str(error))
     return InputError(f"cannot use {path} as the state file: {reason}")

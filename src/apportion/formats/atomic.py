@@ -1,15 +1,22 @@
 """Write a file whole or not at all."""
 
 import os
+import platform
+import re
 import secrets
 import shutil
+import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 
 from apportion.base.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+_HOST = f"{zlib.crc32(platform.node().encode()):08x}"
+_TEMPORARY = re.compile(r"\.(?:(?P<host>[0-9a-f]{8})-(?P<pid>\d{1,9})-)?[0-9a-f]{12}\.\w+")
 
 
 def check_writable(path: PathLike, extensions: Collection[str] | None = None) -> Path:
@@ -38,7 +45,8 @@ def atomic_write(path: PathLike) -> Iterator[Path]:
     """Give a temporary path of the same extension, to replace `path` if the block succeeds."""
     target = check_writable(path)
     real = Path(os.path.realpath(target))
-    temporary = real.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    _tidy_once(real.parent)
+    temporary = real.with_name(f".{_HOST}-{os.getpid()}-{secrets.token_hex(6)}{target.suffix}")
     try:
         with _explained(target):
             yield temporary
@@ -50,6 +58,27 @@ def atomic_write(path: PathLike) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove_leftovers(folder: Path, is_ours: bool = False) -> None:
+    """Remove killed writers' temporary files. If the folder `is_ours`, that is all of them."""
+    with suppress(OSError):
+        for path in folder.glob(".*"):
+            match = _TEMPORARY.fullmatch(path.name)
+            if match and (is_ours or (match["host"] == _HOST and _has_ended(int(match["pid"])))):
+                path.unlink()
+
+
+_tidy_once = lru_cache(remove_leftovers)
+
+
+def _has_ended(pid: int) -> bool:
+    try:
+        if os.name == "posix":  # Elsewhere, signal 0 is no mere question.
+            os.kill(pid, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from typing import Any
 
 from apportion.base.errors import InputError
 from apportion.formats import documents
-from apportion.formats.cells import spreadsheet_text
+from apportion.formats.cells import spellings, spreadsheet_text
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
 from apportion.formats.tables.grid import Broken, Row, filled
@@ -58,7 +58,7 @@ def write_csv(document: dict[str, Any], path: Path) -> None:
         ]
         for cell, d in zip(cells, devices, strict=True)
     ] or [[""] * len(header)]
-    rows[0][-1] = json.dumps(summary)
+    rows[0][-1] = json.dumps(summary).replace(";", r"\u003b")  # See `cells`.
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
@@ -75,7 +75,8 @@ def read_csv(path: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"in its column 'plan', {error}") from None
     try:
-        aps = {_cell(name): name for name in document["aps"]}
+        aps = {cell.strip(): name for name in document["aps"] for cell in spellings(name)}
+        aps |= {_cell(name): name for name in document["aps"]}
         names, expected = dict(document["names"]), int(document["num_devices"])
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError(_DAMAGED) from None
@@ -84,7 +85,7 @@ def read_csv(path: Path) -> dict[str, Any]:
             f"it has rows for {len(records):,} of the plan's {expected:,} devices; "
             "it is cut off, or rows were added or deleted"
         )
-    document["aps"] = [{"name": name} for name in aps.values()]
+    document["aps"] = [{"name": name} for name in dict.fromkeys(document["aps"])]
     document["devices"] = [
         {
             "name": names.get(record["device"], record["device"]),

@@ -12,7 +12,7 @@ from apportion.base.errors import InputError
 from apportion.base.text import count, listing
 from apportion.formats import vocabulary
 from apportion.formats.atomic import PathLike
-from apportion.formats.cells import spreadsheet_text
+from apportion.formats.cells import spellings, spreadsheet_text
 from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
@@ -61,7 +61,7 @@ def read_fields(
             kind,
             names,
         )
-        spelled = {spreadsheet_text(name).lower(): name for name in names if _is_respelled(name)}
+        spelled = _respelled(names)
         columns[key] = coded(spelled.get(cell.lower(), cell) for cell in columns[key].cells())
         owners = columns[key].cells()
         if unknown := np.flatnonzero(positions_of(columns[key].texts, names) < 0).tolist():
@@ -129,7 +129,7 @@ def side_table(
 
 def _name_column(columns: dict[int, Labels], kind: str, names: Sequence[str]) -> int:
     """The column that holds the most of these names."""
-    respelled = {spreadsheet_text(name).lower() for name in names if _is_respelled(name)}
+    respelled = _respelled(names)
     hits = {
         c: max(
             (positions_of(labels.texts, names) >= 0).sum(),
@@ -145,9 +145,14 @@ def _name_column(columns: dict[int, Labels], kind: str, names: Sequence[str]) ->
     return max(hits, key=lambda column: hits[column])
 
 
-def _is_respelled(name: str) -> bool:
+def _respelled(names: Sequence[str]) -> dict[str, str]:
     """A MAC address may be in either case, and we guard a name that looks like a formula."""
-    return vocabulary.is_mac(name) or spreadsheet_text(name) != name
+    return {
+        cell.lower(): name
+        for name in names
+        if vocabulary.is_mac(name) or spreadsheet_text(name) != name
+        for cell in spellings(name)
+    }
 
 
 def _all_known(wanted: Sequence[str], kind: str, names: dict[str, Sequence[str]]) -> Ints:

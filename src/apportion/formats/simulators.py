@@ -4,6 +4,7 @@ Each function takes the radio keywords of `read_network` and the keywords of `Ne
 override what the simulator holds.
 """
 
+import copy
 import logging
 import math
 from collections.abc import Mapping
@@ -15,11 +16,19 @@ from numpy.typing import ArrayLike, NDArray
 from apportion.base import validation
 from apportion.base.errors import InputError
 from apportion.formats.plausibility import physical_warnings
-from apportion.formats.radio import network_keywords
+from apportion.formats.radio import IN_DBM, RATES, network_keywords
+from apportion.formats.radio_file import with_radio
 from apportion.formats.survey.scale import LOSS, LOSS_DB, gain_matrix
 from apportion.model.network import Network
+from apportion.model.radio import Radio
 
 _MIXED_USERS = "the transmitters have different users; load one set, with rx_sets=[...]"
+_NUMBERS = (
+    *IN_DBM,
+    *IN_DBM.values(),
+    *RATES,
+    *("bandwidth_hz", "current_power_w", "ap_positions_m", "device_positions_m"),
+)
 
 
 def from_sionna_rt(radio_map: Any, *, cells: ArrayLike | None = None, **keywords: Any) -> Network:
@@ -95,23 +104,65 @@ def from_crrm(simulator: Any, **keywords: Any) -> Network:
 
     Args:
         simulator: a `CRRM.Simulator`, which is brought up to date and also gives the positions,
-            budgets, bandwidth and noise, with all subbands as one channel. Or its `g.data`: linear
-            gains of shape (devices, cells).
+            budgets, bandwidth and noise. Or its `g.data`: linear gains of shape (devices, cells).
+
+    Subbands become channels 1, 2 and so on where each cell sends on only one, or where a `radio`
+    is given. Otherwise they are merged into one channel, with a warning.
     """
     if not hasattr(simulator, "g"):
         return _network(_array("gain", simulator).T, {}, keywords)
     simulator.update()
-    settings = simulator.params
-    bandwidth_hz = keywords.get("bandwidth_hz") or settings.bw_MHz * 1e6
-    noise_w_per_hz = settings.noise_power * settings.n_subbands / (settings.bw_MHz * 1e6)
+    settings, power_w = simulator.params, simulator.p.data
     found = {
-        "max_power_w": simulator.p.data.sum(axis=1),
-        "bandwidth_hz": bandwidth_hz,
-        "noise_w": noise_w_per_hz * bandwidth_hz or None,
+        "max_power_w": power_w.sum(axis=1),
+        "bandwidth_hz": settings.bw_MHz * 1e6,
         "ap_positions_m": simulator.cell_locations.data,
         "device_positions_m": simulator.ue_locations.data,
     }
-    return _network(simulator.g.data.T, found, keywords)
+    noise_w_per_hz = settings.noise_power * settings.n_subbands / found["bandwidth_hz"]
+    if settings.n_subbands > 1:
+        keywords, of_channels = _subbands(power_w, found["bandwidth_hz"], keywords)
+        found |= of_channels
+    bandwidth_hz = _plain(keywords).get("bandwidth_hz") or found["bandwidth_hz"]
+    found["noise_w"] = noise_w_per_hz * bandwidth_hz or None
+    return _network(_present_gain(simulator).T, found, keywords)
+
+
+def _present_gain(simulator: Any) -> NDArray[Any]:
+    """CRRM updates only the devices that moved last, so copies of its nodes work out them all."""
+    distance, gain = copy.copy(simulator.d), copy.copy(simulator.g)
+    gain.watchees = [distance, *gain.watchees[1:]]
+    for node in (distance, gain):
+        node.data = None
+        node.update_data()
+    return np.asarray(gain.data)
+
+
+def _subbands(
+    power_w: NDArray[Any], bandwidth_hz: float, keywords: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The caller's keywords with a radio on the subbands, and what follows from those."""
+    num_subbands, has_one_each = power_w.shape[1], ((power_w > 0).sum(axis=1) <= 1).all()
+    if keywords.get("radio") is None and not has_one_each:
+        logging.getLogger("apportion").warning(
+            "warning: cells send on several of the %d subbands, so these are merged into one "
+            "channel; to plan a subband for each cell, give a radio, such as radio='lte'",
+            num_subbands,
+        )
+        return dict(keywords), {}
+    given = with_radio({**keywords, "radio": keywords.get("radio") or Radio()})
+    radio = given["radio"]
+    if len(radio.channels) == 1:
+        radio = radio.replace(channels=range(1, num_subbands + 1))
+    elif len(radio.channels) != num_subbands:
+        raise InputError(
+            f"the radio has {len(radio.channels)} channels, and the simulator {num_subbands} "
+            "subbands; give a channel for each subband"
+        )
+    found: dict[str, Any] = {"bandwidth_hz": bandwidth_hz / num_subbands}
+    if has_one_each:
+        found["current_channel"] = np.array(radio.channels)[power_w.argmax(axis=1)]
+    return given | {"radio": radio}, found
 
 
 def _one_scene(dataset: Any) -> Any:
@@ -134,8 +185,26 @@ def _array(name: str, value: Any) -> NDArray[Any]:
     return validation.as_numbers(name, value.numpy() if hasattr(value, "numpy") else value)
 
 
+def _plain(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Sionna holds each number in an array of length 1, and so each position in a (3, 1) one."""
+    plain = dict(keywords)
+    for name, value in keywords.items():
+        items = value if isinstance(value, list | tuple) else [value]
+        if name in _NUMBERS and any(hasattr(x, "numpy") or hasattr(x, "shape") for x in items):
+            array = (
+                np.array([_array(name, x) for x in items])
+                if items is value
+                else _array(name, value)
+            )
+            if name.endswith("positions_m"):
+                plain[name] = array[..., 0] if array.shape[2:] == (1,) else array
+            elif array.shape[1:] in ((), (1,)):
+                plain[name] = array.item() if array.size == 1 else array.reshape(-1)
+    return plain
+
+
 def _network(gain: NDArray[Any], found: Mapping[str, Any], keywords: Mapping[str, Any]) -> Network:
-    given = network_keywords({"bandwidth_hz": found.get("bandwidth_hz"), **keywords})
+    given = network_keywords({"bandwidth_hz": found.get("bandwidth_hz"), **_plain(keywords)})
     network = Network(gain, **{**found, **given})
     for warning in physical_warnings(network):
         logging.getLogger("apportion").warning("warning: %s", warning)

@@ -21,8 +21,14 @@ _HIGHEST_RATIO = 1e150
 
 @kernel
 def descend(items: Items, path: Path, until: float) -> int:
-    """Go on until the count of work reaches `until`. A top of -1 starts anew."""
+    """Go on until the count of work reaches `until`. A top of -1 starts anew.
+
+    With a negative `until`, only leave in `ap` the links that the present node would take.
+    """
     cursor = path.cursor
+    if until < 0:
+        choose_link(items, path, cursor.depth, math.inf)
+        return PAUSED
     if cursor.top < 0:
         _begin(items, path)
     while cursor.depth >= cursor.top:
@@ -137,9 +143,3 @@ def _fits(system: Floats) -> bool:
     for k in range(num_aps):
         most = max(most, system[k, num_aps])
     return bool(most <= 1)
-
-
-@kernel
-def note_links(items: Items, path: Path) -> None:
-    """Leave in `ap` the links that are taken at a node which has yet to be examined."""
-    choose_link(items, path, path.cursor.depth, math.inf)

@@ -9,7 +9,7 @@ import numpy as np
 
 from apportion.base.arrays import Floats, Ints
 from apportion.model.plan import WEIGHT_TOLERANCE
-from apportion.ratios.descent import FOUND, STUCK, descend, note_links
+from apportion.ratios.descent import FOUND, STUCK, descend
 from apportion.ratios.items import Items
 from apportion.ratios.path import Path, clear_links, hand_over, is_idle, new_path, open_level
 
@@ -24,6 +24,7 @@ class ProverParams(NamedTuple):
         growth: each step aims at this many times the work of the last. All before the last then
             cost less than it does, and the bound still falls often.
         leap: the last step, to just above the best plan, may cost this many times as much again.
+        overrun: a step that takes this many times the last one's work gives way to a shorter.
         caution: the share of the budget that is left which a last step aims to use.
         least_step: a step with less work than this says nothing of the next.
         paths: searches that share a step. Their number, and not that of the threads, shapes the
@@ -37,6 +38,7 @@ class ProverParams(NamedTuple):
     first_stride: float = 0.15
     growth: float = 2.5
     leap: float = 6.0
+    overrun: float = 25.0
     caution: float = 0.6
     least_step: float = 1e5
     paths: int = 16
@@ -79,8 +81,9 @@ class RatioProver:
         self._take, self._paths = take, [new_path(items)]
         self._stuck = -math.inf  # The highest bound of a node that could not be split.
         self._stride = max((bound - weight) * PARAMS.first_stride, items.grain)
+        self._longest = math.inf  # No stride passes a third of one that was given up.
         self._need, self._began, self._last = math.inf, 0.0, (math.inf, 0.0)
-        self._is_stepping, self.budget = False, math.inf
+        self._is_stepping, self.budget, self._given_up = False, math.inf, PARAMS.burst
 
     @property
     def is_proven(self) -> bool:
@@ -101,13 +104,16 @@ class RatioProver:
             self._round(min(PARAMS.burst, goal - self.work), pool)
             if all(map(is_idle, self._paths)):
                 self._end_step()
+            elif self._overruns:
+                self._given_up, self._is_stepping = self.work - self._began, False
+                self._longest = max((self.bound - self._need) / 3, self.items.grain)
 
     def deepest_point(self) -> Point | None:
         """The narrowest node that is open, as a start for a search."""
         path = max(self._paths, key=lambda path: -1 if is_idle(path) else path.cursor.depth)
         if is_idle(path):
             return None
-        note_links(self.items, path)
+        descend(self.items, path, -1.0)
         return self._point(path)
 
     @property
@@ -115,7 +121,16 @@ class RatioProver:
         floor = max(self.weight, self._stuck)
         return floor + max(self.items.grain * (1 - 1e-9), abs(floor) * WEIGHT_TOLERANCE / 2, 1e-300)
 
+    @property
+    def _overruns(self) -> bool:
+        """Each step that is given up doubles the allowance, so that a hard last step still ends."""
+        allowed = max(PARAMS.overrun * self._last[1], 2 * self._given_up)
+        if self._need <= self._least_need:  # A leap must leave time for shorter steps.
+            allowed = min(allowed, (self.budget - self._began) / 2)
+        return self.work - self._began > allowed and self.bound - self._need > self.items.grain
+
     def _begin_step(self) -> None:
+        self._stride = min(self._stride, self._longest)
         need = self.bound - self._stride
         if grain := self.items.grain:
             need = grain * (math.floor(need / grain + 1e-9) + 1 - 1e-9)
@@ -171,7 +186,7 @@ class RatioProver:
             False,
         )
         work, (last_need, last_work) = self.work - self._began, self._last
-        self._last = self._need, work
+        self._last, self._longest = (self._need, work), self._longest * (1 + (not grain))
         if last_work < PARAMS.least_step or work <= last_work or last_need <= self._need:
             self._stride *= 1.3
             return

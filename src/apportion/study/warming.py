@@ -28,7 +28,8 @@ def rehearsals(method: str, objective: str, has_radio: bool = False) -> list[Cal
     if has_radio:
         return [partial(_rehearse_radio, method)]
     if method in defaults.ENGINE_METHODS:  # They share their kernels, and "exact" may take long.
-        return [partial(_rehearse, "auto", objective, *case) for case in _ENGINE_CASES]
+        steps = [partial(_rehearse, "auto", objective, *case) for case in _ENGINE_CASES]
+        return [*steps, _rehearse_ties]
     if method in defaults.PAPER_METHODS:
         return [partial(_rehearse, method, defaults.OBJECTIVE, *case) for case in _PAPER_CASES]
     return []
@@ -42,8 +43,17 @@ def _rehearse(method: str, objective: str, num_aps: int, num_devices: int, deman
 
 
 @cache
+def _rehearse_ties() -> None:
+    """A tiny network has its choices listed."""
+    solve(generate(2, 4, seed=0), options={"serve_at_least": 2})
+
+
+@cache
 def _rehearse_radio(method: str) -> None:
     """All radios and objectives share their kernels. This network needs a proof."""
     if method in defaults.RADIO_METHODS:
         network = generate(3, 12, seed=0, demand=1.0, radio="lte", bandwidth_hz=180e3)
         solve(network, method="auto" if method in defaults.ENGINE_METHODS else method)
+    if method in defaults.ENGINE_METHODS:  # And this one a bound from the ratios.
+        network = generate(3, 200, seed=0, demand=0.2, radio="lte")
+        solve(network, objective="served", options={"effort": 0.1})

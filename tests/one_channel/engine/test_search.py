@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from apportion import InputError, Interrupted, Network, check, generate, solve, verify
+from apportion.base.clock import Clock, OutOfTime
 from apportion.model.defaults import OBJECTIVES
+from apportion.model.request import Request
+from apportion.one_channel.engine.search.annealing import Cooling, anneal
+from apportion.one_channel.engine.search.links import choose_links
+from apportion.one_channel.engine.search.workspace import Search
+from apportion.one_channel.engine.task import OneChannelTask
 from tests.one_channel.engine import naive
 from tests.one_channel.engine.networks import awkward
 
@@ -120,3 +126,25 @@ def test_a_device_of_no_weight_is_served_where_it_fits(weight, objective):
         network = generate(3, 6, seed=seed, demand=0.05, weight=weight)
         assert check(network).answer == "feasible"
         assert solve(network, objective=objective).served.all()
+
+
+def test_aps_that_nobody_hears_change_nothing():
+    network = generate(4, 30, seed=2)
+    padded = np.zeros((9, 30))
+    padded[1::2] = network.gain
+    plain, plan = solve(Network(network.gain)), solve(Network(padded))
+    assert verify(Network(padded), plan)
+    assert plan.num_served == plain.num_served
+    assert plan.ap_power_w[::2].sum() == 0
+
+
+def test_a_search_that_runs_out_of_time_as_it_ends_keeps_what_it_found(monkeypatch):
+    search = Search(choose_links(OneChannelTask(generate(4, 30, seed=2), Request())), 0, Clock())
+
+    def too_late(_):
+        raise OutOfTime
+
+    monkeypatch.setattr(search, "adopt", too_late)
+    with pytest.raises(OutOfTime):
+        anneal(search, search.best, Cooling(1e5, np.inf, 0.1, 0.2))
+    assert search.best.score.value > 8

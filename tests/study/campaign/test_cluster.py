@@ -1,6 +1,7 @@
 """Campaigns on a real Dask scheduler and workers, all on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -19,9 +20,10 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @contextmanager
-def dask(folder, *arguments):
+def dask(folder, *arguments, environment=None):
     command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
+    variables = os.environ | (environment or {})
+    with subprocess.Popen(command, cwd=folder, env=variables, stderr=subprocess.DEVNULL) as process:
         try:
             yield process
         finally:
@@ -105,3 +107,22 @@ def test_a_missing_extra_gets_one_line(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(apportion.InputError, match="needs the 'cluster' extra"):
         apportion.run_campaign(SMALL, tmp_path, scheduler="")
+
+
+def test_only_the_row_that_kills_its_worker_fails(tmp_path):
+    def deadly(network, seed):
+        if seed == 1:
+            time.sleep(0.3)  # Long enough for a healthy row to be queued behind it.
+            os._exit(1)
+        return apportion.solve(network, method="equal-pa+nearest")
+
+    file, blame = (
+        tmp_path / "scheduler.json",
+        {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"},
+    )
+    with dask(tmp_path, "scheduler", "--port", 0, "--scheduler-file", file, environment=blame):
+        address = read_address(file)
+        with dask(tmp_path, "worker", address, "--nthreads", 1, "--local-directory", tmp_path):
+            spec = {"draws": 4, "methods": [deadly], "network": {"num_aps": 2, "num_devices": 4}}
+            rows = apportion.run_campaign(spec, tmp_path / "out", scheduler=address).rows
+    assert [row["draw"] for row in rows.to_pylist() if row["error"]] == [1]

@@ -1,5 +1,6 @@
 """The statistics, the backlog and the journal, each against a plain version."""
 
+import platform
 import shutil
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import apportion
+from apportion import run_campaign
 from apportion.study.campaign import progress
 from apportion.study.campaign.backlog import Backlog
 from apportion.study.campaign.draws import Row
@@ -97,3 +99,14 @@ def test_a_damaged_or_absent_result_is_named(tmp_path):
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(apportion.InputError, match=r"results\.parquet: the file is damaged"):
         apportion.read_campaign(tmp_path)
+
+
+def test_a_resumed_campaign_keeps_each_environment_and_clears_up_after_a_kill(tmp_path):
+    (here,) = run_campaign(SMALL, tmp_path, workers=1).environments
+    assert (here["numpy"], here["python"]) == (np.__version__, platform.python_version())
+    manifest = tmp_path / "campaign.json"
+    manifest.write_text(manifest.read_text().replace(np.__version__, "0.0"))
+    (left := tmp_path / ".0123abcd-1-0123456789ab.parquet").touch()
+    resumed = run_campaign(SMALL, tmp_path, workers=1, draws=SMALL["draws"] + 1)
+    assert [one["numpy"] for one in resumed.environments] == ["0.0", np.__version__]
+    assert not left.exists()

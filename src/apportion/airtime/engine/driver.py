@@ -1,47 +1,37 @@
 """The engine's entry: one or two runs, each of admission, a proof and the second objective."""
 
-import math
 from functools import partial
 from typing import NamedTuple
 
 from apportion.airtime.engine import advice
 from apportion.airtime.engine.feasibility import serve_required
-from apportion.airtime.engine.proof.branch_and_bound import is_within_reach
 from apportion.airtime.engine.proof.relaxation import relaxed_bound
-from apportion.airtime.engine.proving import proof_of, weight_served
+from apportion.airtime.engine.proving import PROOF, can_prove, prove, weight_served
 from apportion.airtime.engine.stages import Run
 from apportion.airtime.equations import rates, rules
 from apportion.airtime.equations.settings import idle_allocation
 from apportion.airtime.equations.today import has_today
 from apportion.base.arrays import Floats
-from apportion.base.clock import Clock, OutOfTime
 from apportion.base.errors import InputError
 from apportion.model.allocation import Allocation
 from apportion.model.bound import Bound
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome, better
-from apportion.model.plan import WEIGHT_TOLERANCE
 from apportion.model.request import Request
 from apportion.model.task import Task
 from apportion.model.two_runs import better_of_two
 
 
 class DriverParams(NamedTuple):
-    """When a second run and a proof are worth their time.
+    """When a second run is worth its time, and how a time limit is shared.
 
     Attributes:
         most_gains_for_two_runs: on a larger network, the luck of its many areas averages out.
-        short_proof_links: up to here "auto" tries a proof too,
-        short_proof_boxes: of about ten milliseconds.
-        most_boxes: where "exact" has no time limit, it gives up after about half a minute.
         admission_time: the share of a time limit for admission, where more is to come.
         exact_admission_time: the same under "exact", whose proof takes longer than the search.
     """
 
     most_gains_for_two_runs: int = 1_000_000
-    short_proof_links: int = 48
-    short_proof_boxes: int = 60
-    most_boxes: float = 1e5
     admission_time: float = 0.8
     exact_admission_time: float = 0.3
 
@@ -70,7 +60,7 @@ def _hold(task: Task) -> Allocation:
     if task.request.objective != "throughput":
         bound = relaxed_bound(network, task.weight)[0].weight
         search.admit(bound, task.request.clock)
-        _prove(search, bound, task.request.clock)
+        prove(search, bound, task.request.clock)
     if task.request.objective != "served":
         search.improve(task.request.clock)
     return search.allocation()
@@ -81,7 +71,7 @@ def _search(task: Task, given: Allocation | None) -> Outcome:
     bound = relaxed_bound(network, task.weight)
     solve = partial(_solve, given=given, relaxed=bound)
     side_by_side = request.method == "auto" and network.gain.size <= PARAMS.most_gains_for_two_runs
-    if not side_by_side or request.stable or network.gain.size <= PARAMS.short_proof_links:
+    if not side_by_side or request.stable or network.gain.size <= PROOF.short_links:
         return _no_worse_than_start(task, solve(task))
     return _no_worse_than_start(task, better_of_two(task, solve, partial(_better, task)))
 
@@ -97,7 +87,7 @@ def _no_worse_than_start(task: Task, outcome: Outcome) -> Outcome:
 
 def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) -> Outcome:
     request, (bound, in_range) = task.request, relaxed
-    search, proves = Run(task, given), request.method == "exact" and is_within_reach(task.network)
+    search, proves = Run(task, given), request.method == "exact" and can_prove(task.network)
     try:
         if request.objective != "throughput":
             share = 1.0 if request.objective == "served" else PARAMS.admission_time
@@ -106,7 +96,7 @@ def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) 
             if weight_served(search) < 0:
                 search = Run(task, serve_required(task.network, request))
                 search.admit(bound.weight, clock)
-            bound = bound.lowered(bound.devices, _prove(search, bound.weight, clock), in_range)
+            bound = bound.lowered(bound.devices, prove(search, bound.weight, clock), in_range)
         if request.objective != "served":
             search.improve(request.clock)
     except KeyboardInterrupt:
@@ -118,32 +108,6 @@ def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) 
         weight_bound=bound.weight + free_weight if task.weighted else None,
         stop_reason=search.stop_reason,
     )
-
-
-def _prove(search: Run, bound: float, clock: Clock) -> float:
-    """Lower the bound on the weight as far as the method and the size allow."""
-    task, before = search.task, weight_served(search)
-    exact = task.request.method == "exact"
-    if before >= bound * (1 - WEIGHT_TOLERANCE):
-        return bound
-    if not is_within_reach(task.network) or not (
-        exact or task.network.gain.size <= PARAMS.short_proof_links
-    ):
-        if exact and search.stop_reason == "completed":
-            search.stop_reason = "too-large-to-prove"
-        return bound
-    proof = proof_of(search, bound, clock)
-    patience = PARAMS.most_boxes if clock.time_limit == math.inf else math.inf
-    try:
-        proof.run(task.effort * (patience if exact else PARAMS.short_proof_boxes))
-        if exact and not proof.is_exhausted:
-            search.stop_reason = "too-large-to-prove"
-        if weight_served(search) > before:
-            search.annealer.clock = clock
-            search.stay_close()
-    except OutOfTime:
-        search.stop_reason = "time-limit"
-    return proof.bound
 
 
 def _better(task: Task, first: Outcome, second: Outcome) -> Outcome:

@@ -1,5 +1,6 @@
 """One run of the search: admission, then the second objective."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -87,6 +88,15 @@ class Run:
                     annealer.best if self._starts else annealer.blank(), self._work, goal
                 )
                 self.stay_close()
+
+    def try_from(self, allocation: Allocation, clock: Clock | None = None) -> None:
+        """Take what holds of a proof's guess. With a clock, search briefly from it."""
+        annealer = self.annealer
+        start = solution_from(self.task.network, annealer, allocation, allocation.ap)
+        annealer.offer(settled := annealer.settled(start))
+        if clock is not None:
+            annealer.clock = clock
+            annealer.admit(settled, PARAMS.repair * self._work, math.inf, PARAMS.repair_heat)
 
     def stay_close(self) -> None:
         """With `stable`, undo the changes that buy nothing."""

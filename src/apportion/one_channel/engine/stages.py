@@ -17,6 +17,8 @@ from apportion.one_channel.engine.tightening import PROOF, Tightener
 # Shares of the time that is left. The number served comes first, but each later step needs some.
 _ADMISSION_TIME = 0.85
 _SET_CHOICE_TIME = 0.7
+# More than throughput needs, and as much again for each million links. A long proof gets the rest.
+_THROUGHPUT_SECONDS = 2.0
 
 
 def run_stages(task: OneChannelTask, given: Allocation | None = None) -> Outcome:
@@ -48,7 +50,7 @@ class _Solve:
     def admit(self) -> None:
         """Serve the most weight, and prove or bound how much that can be."""
         task, tightener, request = self.task, self.tightener, self.task.request
-        clock = request.clock.part(1.0 if request.objective == "served" else _ADMISSION_TIME)
+        clock = request.clock.part(self._admission_share())
         if task.network.num_devices <= PROOF.tiny_devices and task.start is None:
             with self._stage():
                 tightener.prove_cheaply(clock)
@@ -92,6 +94,13 @@ class _Solve:
             weight_bound=bound.weight + free_weight if task.weighted else None,
             stop_reason=self.stop_reason,
         )
+
+    def _admission_share(self) -> float:
+        request = self.task.request
+        if request.objective == "served":
+            return 1.0
+        enough = _THROUGHPUT_SECONDS * self.task.effort * (1 + self.task.network.gain.size / 1e6)
+        return max(_ADMISSION_TIME, 1 - enough / max(request.clock.remaining, enough))
 
     @contextmanager
     def _stage(self) -> Iterator[None]:

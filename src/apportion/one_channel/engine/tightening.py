@@ -12,10 +12,11 @@ from apportion.model.plan import WEIGHT_TOLERANCE
 from apportion.one_channel.engine.incumbent import Incumbent
 from apportion.one_channel.engine.proof import relaxations
 from apportion.one_channel.engine.proof.branch_and_bound import BranchAndBound, is_within_reach
-from apportion.one_channel.engine.proof.clusters import Clusters, clusters_of
+from apportion.one_channel.engine.proof.clusters import Clusters, clusters_of, ratio_items
 from apportion.one_channel.engine.proof.problem import ProblemData, problem_data
-from apportion.one_channel.engine.ratio_proof import RatioProof
+from apportion.one_channel.engine.search import admission
 from apportion.ratios import prover as ratios
+from apportion.ratios.proof import Problem, RatioProof
 
 
 class ProofParams(NamedTuple):
@@ -46,7 +47,7 @@ class ProofParams(NamedTuple):
     short_work: float = 2e5
     plenty: float = 0.6
     most_gains_for_conflicts: int = 1 << 22
-    ratio_work: float = 1500.0
+    ratio_work: float = 2200.0
     least_ratio_work: float = 4e6
     most_ratio_work: float = 6e7
     whole_aps: int = 8
@@ -209,7 +210,19 @@ class Tightener:
 
     @cached_property
     def _ratio_proof(self) -> RatioProof:
-        return RatioProof(self.best, self.bound.weight)
+        task, best, aps = self.task, self.best, np.flatnonzero(self.task.capacity.places)
+
+        def take(point: ratios.Point) -> None:
+            best.take_association(point.ap)
+
+        problem = Problem(
+            aps,
+            lambda value: ratio_items(task.network, task.target, value, task.capacity.places, aps),
+            lambda: best.weight,
+            take,
+            lambda point, clock: admission.search_from(task, best.search(clock), point.ap),
+        )
+        return RatioProof(task, problem, self.bound.weight)
 
     @cached_property
     def _problem(self) -> ProblemData:

@@ -17,6 +17,7 @@ from scipy.special import bdtr
 
 from apportion.base import units
 from apportion.base.arrays import Floats, frozen
+from apportion.base.clock import Clock, now
 from apportion.base.errors import InputError
 from apportion.model.allocation import sum_by_ap
 from apportion.model.network import Network, with_devices
@@ -37,6 +38,7 @@ class SampleParams(NamedTuple):
             costs about a third of the allowed outage.
         most_misses: and with this many, under a tenth.
         cells_per_pass: devices times draws, so that one pass takes under a second.
+        cells_per_second: the same for each second of a time limit, which holds several passes.
         most_factors: random numbers held, which is 480 MB.
         pads: the surrogate's extra margin in each pass of `settle`, as a share of X. It grows until
             the powers hold.
@@ -46,6 +48,7 @@ class SampleParams(NamedTuple):
     fewest_misses: int = 100
     most_misses: int = 1_500
     cells_per_pass: float = 4e7
+    cells_per_second: float = 1e7
     most_factors: float = 6e7
     pads: tuple[float, ...] = (0.002, 0.002, 0.004, 0.004, 0.008, 0.016, 0.03, 0.06, 0.12)
 
@@ -54,11 +57,16 @@ PARAMS = SampleParams()
 
 
 class ChanceConstraints:
-    """A network, a chance of outage, and the draws of its channel that judge that chance."""
+    """A network, a chance of outage, and the draws of its channel that judge that chance.
 
-    def __init__(self, network: Network, outage: float, shadowing_db: float, seed: int) -> None:
-        self.network = network
-        count = _num_draws(network, outage)
+    Once the time is up, no link is judged but the required ones and a first block of the best.
+    """
+
+    def __init__(
+        self, network: Network, outage: float, shadowing_db: float, seed: int, clock: Clock
+    ) -> None:
+        self.network, self._clock, self._pass_seconds = network, clock, 0.0
+        count = _num_draws(network, outage, clock.time_limit)
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
         self._draws = draw(network, shadowing_db, count, rng)
         misses = np.arange(math.ceil(count * outage) + 1)
@@ -66,16 +74,31 @@ class ChanceConstraints:
         self._mean_gain = mean_gain(network, shadowing_db)
         self._target = units.rate_to_sinr(network.demand)
 
-    def power_w(self, links: Assignment, total_w: Floats) -> Floats:
-        """(links,) the power that meets the chance and the network's own terms at `total_w`."""
-        quantile = np.empty(len(links.devices))
-        for part, ratio in outside_ratios(self.network, links, total_w, self._draws):
+    def power_w(self, links: Assignment, total_w: Floats, share_of_time: float = 1.0) -> Floats:
+        """(links,) the power that meets the chance and the network's own terms at `total_w`.
+
+        It is infinite for the links that the time did not allow to judge.
+        """
+        network, clock, started = self.network, self._clock.part(share_of_time), now()
+        required, quantile = network.required[links.devices], np.full(len(links.ap), np.inf)
+        with np.errstate(all="ignore"):
+            certain_w = needed_power_w(network, links, total_w)
+            worth = network.weight[links.devices] * total_w[links.ap] / certain_w
+        order = np.lexsort((-worth, ~required))
+        for part, ratio in outside_ratios(network, links.take(order), total_w, self._draws):
             ratio.partition(self._rank, axis=1)
-            quantile[part] = ratio[:, self._rank]
+            quantile[order[part]] = ratio[:, self._rank]
+            if clock.expired and part.stop >= required.sum():
+                break
+        self._pass_seconds = now() - started
         with np.errstate(all="ignore"):
             share = 1 / (1 + 1 / (self._target[links.devices] * (1 + PADDING)))
-            quantile_w = share * (total_w[links.ap] + quantile)
-            return np.fmax(quantile_w, needed_power_w(self.network, links, total_w))
+            power_w: Floats = np.fmax(share * (total_w[links.ap] + quantile), certain_w)
+        return power_w
+
+    def has_time_for(self, passes: int) -> bool:
+        """Whether so many more passes like the last would end within the limit."""
+        return self._clock.remaining > passes * self._pass_seconds
 
     def surrogate(self, links: Assignment, total_w: Floats, power_w: Floats, pad: float) -> Network:
         """The certain network in which just these links are allowed, and need about `power_w`.
@@ -115,6 +138,8 @@ class ChanceConstraints:
         spare = np.zeros(len(links.ap)) if spare_w is None else spare_w / budget_w
         need_w = self.power_w(links, total_w)
         for pad in PARAMS.pads:
+            if not self.has_time_for(1):
+                break
             surrogate = self.surrogate(links, total_w, need_w, pad)
             snr, choice = padded_choice(surrogate, np.arange(len(spare)), links.ap, PADDING)
             if (response := responses(snr, choice, budgets=False)) is None:
@@ -130,9 +155,9 @@ class ChanceConstraints:
                 return power_w if (total_w <= self.network.max_power_w).all() else None
         return None
 
-    def pack(self, links: Assignment, total_w: Floats) -> Powered:
-        """The links that meet the chance within these totals, required ones first, with powers."""
-        network, power_w = self.network, self.power_w(links, total_w)
+    def pack(self, links: Assignment, total_w: Floats, power_w: Floats) -> Powered:
+        """The links whose `power_w` at these totals fits within them, required ones first."""
+        network = self.network
         worth = network.weight[links.devices] / power_w
         order = np.lexsort((-worth, ~network.required[links.devices]))
         left_w, keep = (total_w * (1 - PADDING)).tolist(), np.zeros(len(order), bool)
@@ -143,7 +168,7 @@ class ChanceConstraints:
         return Powered(links.take(keep), power_w[keep])
 
 
-def _num_draws(network: Network, outage: float) -> int:
+def _num_draws(network: Network, outage: float, time_limit: float) -> int:
     rows = num_terms(network) * (network.num_aps + 1)
     most = PARAMS.most_factors / rows
     rarer = min(outage, 1 - outage)
@@ -153,7 +178,6 @@ def _num_draws(network: Network, outage: float) -> int:
             f"outage is {outage:g}, which takes too many draws of a channel with "
             f"{network.num_aps:,} APs; give a chance from {least:.2g} to {1 - least:.6g}"
         )
-    affordable = min(
-        PARAMS.cells_per_pass / max(network.num_devices, 1), PARAMS.most_misses / rarer, most
-    )
+    cells = min(PARAMS.cells_per_pass, PARAMS.cells_per_second * time_limit)
+    affordable = min(cells / max(network.num_devices, 1), PARAMS.most_misses / rarer, most)
     return math.ceil(max(affordable, PARAMS.fewest_misses / rarer))

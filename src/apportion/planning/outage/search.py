@@ -1,5 +1,6 @@
 """Search for a chance-constrained plan: solve a surrogate, and judge its answer on the draws."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -41,6 +42,8 @@ class RoundParams(NamedTuple):
         nearest: APs that a device may be given, each half as often as the one before.
         pads: the surrogate asks this much more than the draws, so that its answer settles.
         solves_ahead: under a time limit, a solve leaves time for this many.
+        first_pass_time: the share of the time that is left for judging all of a round's links.
+        settling_passes: with time for fewer, links are packed in one pass, at more power.
     """
 
     fewest_rounds: int = 2
@@ -49,6 +52,8 @@ class RoundParams(NamedTuple):
     nearest: int = 4
     pads: tuple[float, ...] = (0.01, 0.02, 0.05)
     solves_ahead: int = 5
+    first_pass_time: float = 0.5
+    settling_passes: int = 3
 
 
 PARAMS = RoundParams()
@@ -63,6 +68,7 @@ class ChanceConstrainedSearch:
     Attributes:
         nominal: the plan that has no chance constraints. Its bounds hold with them too.
         best: the heaviest links that meet them; None until these hold all required devices.
+        was_hurried: whether the time limit has cut anything short.
     """
 
     def __init__(
@@ -77,7 +83,7 @@ class ChanceConstrainedSearch:
         self._rng = np.random.default_rng(seed)
         self.nominal: Plan | None = None
         self.best: Powered | None = None
-        self._lead = NOBODY.links
+        self._lead, self.was_hurried = NOBODY.links, False
         self._offer(NOBODY)
 
     def run(self, method: str, start: Plan | None) -> None:
@@ -97,13 +103,13 @@ class ChanceConstrainedSearch:
                 total_w = self._round(links, total_w)
             except RequiredConflict:
                 total_w = network.max_power_w * self._rng.uniform(0.1, 1.0, network.num_aps)
-            if self.best and (self._clock.expired or self._worth(self.best.links) >= ceiling):
+            if self.best and (self._worth(self.best.links) >= ceiling or self._is_out_of_time(3)):
                 break
 
     def spend_spare_power(self) -> None:
         """Raise the throughput of the best links, and keep their chances."""
         for solves_left in (2, 1):
-            if self.best is None or not self.best.power_w.size or self._clock.expired:
+            if self.best is None or not self.best.power_w.size or self._is_out_of_time(4):
                 return
             self._clock.report("raising the throughput")
             if found := self._with_spare_power(self.best, solves_left):
@@ -144,15 +150,20 @@ class ChanceConstrainedSearch:
         """
         constraints = self._constraints
         for pad in PARAMS.pads:
-            surrogate = constraints.surrogate(
-                links, total_w, constraints.power_w(links, total_w), pad
-            )
+            need_w = constraints.power_w(links, total_w, PARAMS.first_pass_time)
+            if self._clock.time_limit < math.inf:
+                self._offer(constraints.pack(links, total_w, need_w))
+            if self._is_out_of_time(0):
+                return total_w
+            surrogate = constraints.surrogate(links, total_w, need_w, pad)
             plan = self._solve(surrogate, PARAMS.solves_ahead)
             links, total_w = links.take(plan.served), _with_idle_aps(self._network, plan.ap_power_w)
             if self.best is not None and self._worth(links) <= self._worth(self.best.links):
                 if self._worth(links) == self._worth(self.best.links):
                     self._lead = links  # As good, so a place to search on from.
                 return total_w
+            if self._is_out_of_time(PARAMS.settling_passes):
+                break
             if (power_w := constraints.settle(links, plan.ap_power_w)) is not None:
                 self._offer(Powered(links, power_w))
                 return total_w
@@ -162,7 +173,10 @@ class ChanceConstrainedSearch:
     def _packed(self, links: Assignment, total_w: Floats) -> Powered:
         """The links that meet the chance at `total_w`, turned up as far as the budgets allow."""
         lift = (self._network.max_power_w[links.ap] / total_w[links.ap]).min()
-        packed = self._constraints.pack(links, total_w * lift)
+        total_w = total_w * lift
+        packed = self._constraints.pack(links, total_w, self._constraints.power_w(links, total_w))
+        if self._is_out_of_time(2):
+            return packed
         least_w = self._constraints.settle(packed.links, self._totals(packed))
         return packed if least_w is None else Powered(packed.links, least_w)
 
@@ -184,9 +198,17 @@ class ChanceConstrainedSearch:
                 return Powered(links, power_w)
         return None
 
+    def _is_out_of_time(self, passes: int) -> bool:
+        """Whether there is a plan, and no time for so many more passes over the draws."""
+        is_out = self.best is not None and not self._constraints.has_time_for(passes)
+        self.was_hurried |= is_out
+        return is_out
+
     def _solve(self, network: Network, solves_left: int, **keywords: Any) -> Plan:
         limit = time_share(self._clock, solves_left)
-        return solve(network, time_limit=limit, **self._keywords | keywords)
+        plan = solve(network, time_limit=limit, **self._keywords | keywords)
+        self.was_hurried |= plan.stop_reason == "time-limit"
+        return plan
 
     def _offer(self, found: Powered) -> None:
         needed = self._network.required & (self._network.demand > 0)

@@ -60,7 +60,7 @@ def solve_for_outage(
         raise InputError("a plan for an outage cannot also be stable; leave one of the two out")
     clock = start_clock(time_limit, progress)
     constraints = ChanceConstraints(
-        network, outage, shadowing_db, validation.whole_number("seed", seed)
+        network, outage, shadowing_db, validation.whole_number("seed", seed), clock
     )
     search = ChanceConstrainedSearch(constraints, clock, seed, options)
     stop_reason = "completed"
@@ -78,7 +78,9 @@ def solve_for_outage(
         spread(network, search.best.links, search.best.power_w),
         bound=None if search.nominal is None else search.nominal.bound,
         weight_bound=None if search.nominal is None else search.nominal.weight_bound,
-        stop_reason="time-limit" if stop_reason == "completed" and clock.expired else stop_reason,
+        stop_reason="time-limit"
+        if stop_reason == "completed" and search.was_hurried
+        else stop_reason,
         details={"outage": outage, "shadowing_db": shadowing_db},
     )
     plan = make_plan(network, outcome, method, objective)

@@ -3,6 +3,7 @@
 import logging
 import queue
 import time
+from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from typing import Any
@@ -19,7 +20,11 @@ _BLOCKS_PER_THREAD = 2  # One to run, and one on its way.
 
 
 class ClusterPool:
-    """Keeps a few blocks in flight for each thread of the cluster, as workers come and go."""
+    """Keeps a few blocks in flight for each thread of the cluster, as workers come and go.
+
+    Dask blames a death on every block that was assigned to the worker. So a suspect that it blames
+    runs once more with nothing else in flight, and only a death then is reported.
+    """
 
     def __init__(self, address: str) -> None:
         try:
@@ -31,6 +36,8 @@ class ClusterPool:
         self._client = self._connect()
         self._packed = b""
         self._busy: dict[Any, Block] = {}
+        self._blamed: deque[Block] = deque()
+        self._is_alone = False
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads, self._counted_at = 0, -_COUNT_EVERY_SECONDS
 
@@ -47,6 +54,8 @@ class ClusterPool:
             self._outcome(future)
 
     def room(self) -> int:
+        if self._blamed or self._is_alone:
+            return 0
         if time.monotonic() - self._counted_at >= _COUNT_EVERY_SECONDS:
             self._threads, self._counted_at = sum(self._ask_threads().values()), time.monotonic()
         return _BLOCKS_PER_THREAD * max(1, self._threads) - len(self._busy)
@@ -57,7 +66,18 @@ class ClusterPool:
         future.add_done_callback(self._ended.put)
 
     def collect(self) -> list[Result]:
-        return [(self._busy.pop(future), self._outcome(future)) for future in drain(self._ended)]
+        results = []
+        for future in drain(self._ended):
+            block, finished = self._busy.pop(future), self._outcome(future)
+            if finished is None and block.suspect and not self._is_alone:
+                self._blamed.append(block)
+            else:
+                results.append((block, finished))
+        if not self._busy:
+            self._is_alone = bool(self._blamed)
+            if self._blamed:
+                self.submit(self._blamed.popleft())
+        return results
 
     def close(self) -> None:
         self._busy.clear()

@@ -16,6 +16,7 @@ from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.study import warming
+from apportion.study.campaign.environment import Environment, environment
 from apportion.study.campaign.methods import Method
 from apportion.study.campaign.parameters import draw_seed, make_network
 
@@ -62,17 +63,18 @@ class Block:
 
 
 class Finished(NamedTuple):
-    """The rows of a block, and the seconds that they took."""
+    """The rows of a block, the seconds that they took, and where they ran."""
 
     rows: list[Row]
     seconds: float
+    environment: Environment
 
 
 def run_block(methods: Sequence[Method], block: Block) -> Finished:
     """Run a block. Whatever a draw or a method raises becomes a failed row."""
     started = clock.now()
     rows = [row for draw in block.draws for row in _run_draw(methods, block, draw)]
-    return Finished(rows, clock.now() - started)
+    return Finished(rows, clock.now() - started, environment())
 
 
 def warm_up(methods: Sequence[Method]) -> None:
@@ -100,7 +102,7 @@ def run_packed(packed: bytes, block: Block | None, version: str) -> Finished:
             f"a worker has apportion {__version__}, not {version}; install one version everywhere"
         )
     methods = _unpack(packed)
-    return Finished([], 0.0) if block is None else run_block(methods, block)
+    return Finished([], 0.0, environment()) if block is None else run_block(methods, block)
 
 
 @lru_cache(maxsize=1)

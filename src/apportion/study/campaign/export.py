@@ -35,7 +35,8 @@ _TYPES = {
 def write_rows(folder: Path, spec: Spec, batches: Iterable[list[Row]]) -> None:
     """Write both files of rows. The Parquet file holds the manifest too."""
     points = point_table(spec.grid)
-    schema = _table(spec, points, []).schema.with_metadata({METADATA_KEY: files.manifest(spec)})
+    manifest = (folder / files.MANIFEST).read_bytes()
+    schema = _table(spec, points, []).schema.with_metadata({METADATA_KEY: manifest})
     with (
         atomic_write(folder / files.PARQUET) as temporary,
         temporary.open("wb") as file,

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,9 @@ from filelock import FileLock, Timeout
 
 from apportion.base.errors import InputError
 from apportion.base.version import __version__
-from apportion.formats.atomic import atomic_write
+from apportion.formats.atomic import atomic_write, remove_leftovers
 from apportion.study.campaign import keys
+from apportion.study.campaign.environment import Environment
 from apportion.study.campaign.spec import FORMAT, Spec, check_format
 
 MANIFEST = "campaign.json"
@@ -27,9 +28,10 @@ _INFINITY = re.compile(r"Infinity(?=,?$)", re.MULTILINE)
 _ELSEWHERE = "choose another folder"
 
 
-def manifest(spec: Spec) -> str:
-    """The JSON that says what a campaign is."""
-    text = json.dumps({"format": FORMAT, "version": __version__, "spec": spec.document()}, indent=2)
+def manifest(spec: Spec, environments: Sequence[Environment]) -> str:
+    """The JSON that says what a campaign is, and where it ran."""
+    document = {"format": FORMAT, "version": __version__, "spec": spec.document()}
+    text = json.dumps(document | {"environments": list(environments)}, indent=2)
     return _INFINITY.sub("1e999", text)
 
 
@@ -43,6 +45,22 @@ def parse_manifest(text: bytes) -> tuple[dict[str, Any], str]:
         raise
     except (ValueError, TypeError, KeyError):
         raise InputError("this is not the record of a campaign, or it is damaged") from None
+
+
+def environments_in(text: bytes) -> tuple[Environment, ...]:
+    """Those of a manifest that parses. One that is from before they were recorded has none."""
+    found = json.loads(text).get("environments")
+    return tuple(one for one in found if isinstance(one, dict)) if isinstance(found, list) else ()
+
+
+def note_environments(folder: Path, spec: Spec, environments: Sequence[Environment]) -> None:
+    """Write the manifest, with these added to the environments that it has."""
+    path = folder / MANIFEST
+    known = list(environments_in(path.read_bytes())) if path.exists() else []
+    for one in environments:
+        known += [one] * (one not in known)
+    with atomic_write(path) as temporary:
+        temporary.write_text(manifest(spec, known) + "\n", encoding="utf-8")
 
 
 def check_folder(folder: Path, spec: Spec) -> None:
@@ -77,8 +95,9 @@ def claim(folder: Path, spec: Spec) -> Iterator[None]:
         raise InputError(f"cannot write to {folder}: {error.strerror}; {_ELSEWHERE}") from None
     with held:
         check_folder(folder, spec)
-        with atomic_write(folder / MANIFEST) as temporary:
-            temporary.write_text(manifest(spec) + "\n", encoding="utf-8")
+        for place in (folder, folder / PLOTS):
+            remove_leftovers(place, is_ours=True)
+        note_environments(folder, spec, ())
         yield
 
 

@@ -29,11 +29,13 @@ class Campaign:
         folder: where the files are.
         spec: the spec that ran, with its defaults filled in.
         version: the version of apportion that ran it.
+        environments: each CPU, with the versions of Python and the libraries, that ran some of it.
     """
 
     folder: Path
     spec: dict[str, Any]
     version: str
+    environments: tuple[dict[str, str], ...] = ()
 
     @property
     def methods(self) -> list[str]:
@@ -70,7 +72,8 @@ def read_campaign(folder: str | os.PathLike[str]) -> Campaign:
             metadata = pq.read_schema(file).metadata or {}
         except (pa.ArrowException, OSError):
             raise InputError("the file is damaged; run the campaign again to rewrite it") from None
-        return Campaign(Path(folder), *files.parse_manifest(metadata.get(METADATA_KEY, b"")))
+        text = metadata.get(METADATA_KEY, b"")
+        return Campaign(Path(folder), *files.parse_manifest(text), files.environments_in(text))
 
 
 def grid_of(campaign: Campaign) -> Grid:

@@ -11,6 +11,7 @@ from apportion.base.errors import InputError
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.backlog import Backlog
 from apportion.study.campaign.draws import Finished, Row, warm_up
+from apportion.study.campaign.environment import Environment, environment
 from apportion.study.campaign.export import csv_rows, csv_writer, write_rows
 from apportion.study.campaign.journal import Journal, open_journal
 from apportion.study.campaign.pools import Pool, ProcessPool, Result, SerialPool
@@ -75,7 +76,7 @@ def run_on(pool: Pool, spec: Spec, folder: Path, progress: Progress | None = Non
     warm_up(spec.methods)
     pool.begin(spec.methods)
     with files.claim(folder, spec), open_journal(folder / files.JOURNAL) as journal:
-        _complete(pool, spec, journal, progress)
+        _complete(pool, spec, folder, journal, progress)
         write_rows(folder, spec, journal.batches(spec.draws))
         campaign = read_campaign(folder)
         with csv_writer(folder / files.SUMMARY, campaign.summary.column_names) as writer:
@@ -83,14 +84,22 @@ def run_on(pool: Pool, spec: Spec, folder: Path, progress: Progress | None = Non
     return campaign
 
 
-def _complete(pool: Pool, spec: Spec, journal: Journal, progress: Progress | None) -> None:
+def _complete(
+    pool: Pool, spec: Spec, folder: Path, journal: Journal, progress: Progress | None
+) -> None:
     points, num_methods = range(len(spec.grid.points)), len(spec.methods)
     backlog = Backlog(spec, [journal.missing(point, spec.draws, num_methods) for point in points])
     meter = Meter(backlog, len(points) * spec.draws * num_methods, progress)
     meter.report()
     _keep_busy(pool, backlog)
+    noted: list[Environment] = []
     while backlog.rows_left:
-        rows = [row for result in pool.collect() for row in _settle(backlog, result)]
+        results = pool.collect()
+        for _, finished in results:
+            if finished is not None and finished.environment not in noted:
+                noted.append(finished.environment)
+                files.note_environments(folder, spec, noted)
+        rows = [row for result in results for row in _settle(backlog, result)]
         try:
             _keep_busy(pool, backlog)  # First, so that no worker waits for the disk.
         finally:
@@ -111,6 +120,6 @@ def _settle(backlog: Backlog, result: Result) -> list[Row]:
         if not block.suspect:
             backlog.retry(block)
             return []
-        finished = Finished(block.failures(_DIED), 0.0)
+        finished = Finished(block.failures(_DIED), 0.0, environment())
     backlog.finish(block, finished.seconds)
     return finished.rows

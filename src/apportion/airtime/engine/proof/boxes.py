@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from apportion.airtime.engine.proof.dual import Assignment
+from apportion.airtime.engine.proof.dual import Assignment, Worth
 from apportion.airtime.equations import limits, settings
 from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
 from apportion.airtime.equations.channels import channels_of, share_air
@@ -20,7 +20,7 @@ from apportion.airtime.equations.levels import (
 )
 from apportion.airtime.equations.links import cell_power_w, is_answered, tries
 from apportion.airtime.equations.today import Settings, today
-from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 
@@ -42,9 +42,9 @@ class Box(NamedTuple):
 class Boxes:
     """Splits a network's settings, and relaxes each part to an assignment problem."""
 
-    def __init__(self, network: Network, weight: Floats, forced: Bools) -> None:
+    def __init__(self, network: Network, worth: Worth) -> None:
         radio = self._radio = radio_of(network)
-        self._network, self._weight, self._forced = network, weight, forced
+        self._network, self._worth = network, worth
         self._top_w, self._open = settings.top_power_w(network), settings.open_channels(network)
         self._levels_w = settings.power_levels_w(network)
         self._has_steps, self._room = bool(self._levels_w.size), limits.room_left(network)
@@ -105,7 +105,7 @@ class Boxes:
         room = np.where(
             decided, self._room[np.arange(len(decided)), box.channel], self._room.max(axis=1)
         )
-        return Assignment(airtime, self._weight, self._forced, charges, room)
+        return Assignment(airtime, self._worth, charges, room)
 
     def split(self, box: Box) -> list[Box]:
         """Boxes that together hold a best plan of this one; none if it is too narrow."""

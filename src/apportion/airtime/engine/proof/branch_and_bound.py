@@ -7,11 +7,10 @@ from itertools import count
 from typing import NamedTuple
 
 from apportion.airtime.engine.proof.boxes import Box, Boxes
-from apportion.airtime.engine.proof.dual import Assignment, dual_bound, even_price
+from apportion.airtime.engine.proof.dual import Assignment, Worth, dual_bound, even_price
 from apportion.airtime.engine.proof.packing import FOUND, NONE, find_assignment
-from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
-from apportion.model.bound import weight_grain
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE
 
@@ -49,21 +48,26 @@ def is_within_reach(network: Network) -> bool:
 
 
 class BranchAndBound:
-    """The most `weight` seen to fit, and a `bound` on any plan that holds the forced devices."""
+    """The most `weight` seen to fit, and a `bound` on any plan that holds the forced devices.
+
+    Attributes:
+        ceiling: a bound from elsewhere. The search ends on reaching it.
+        least_gain: a plan must be worth this much more to be better.
+    """
 
     def __init__(
         self,
         network: Network,
-        weight: Floats,
-        forced: Bools,
+        worth: Worth,
+        grain: float,
         known: tuple[float, float],
         take: Taker,
         clock: Clock,
     ) -> None:
-        """`known` is the weight and the bound to start from."""
-        self._boxes, self._take, self._clock = Boxes(network, weight, forced), take, clock
+        """`known` is the weight and the bound to start from, and `grain` the `weight_grain`."""
+        self._boxes, self._take, self._clock = Boxes(network, worth), take, clock
         self.weight, bound = known
-        self._grain = weight_grain(weight[network.demand > 0])
+        self._grain, self.least_gain, self.ceiling = grain, grain * (1 - 1e-9), math.inf
         self._order, self._unsettled, self._work = count(), -math.inf, 0.0
         self._waiting: list[tuple[float, int, Box, Floats | None]] = [
             (-self._rounded(bound), 0, self._boxes.whole(), None)
@@ -73,12 +77,12 @@ class BranchAndBound:
     def bound(self) -> float:
         """Valid whenever the search stops."""
         waiting = -self._waiting[0][0] if self._waiting else -math.inf
-        return max(self.weight, self._unsettled, waiting)
+        return max(self.weight, self._unsettled, min(waiting, self.ceiling))
 
     @property
     def is_exhausted(self) -> bool:
         """Whether no box is left that could beat the best seen."""
-        return not self._waiting or -self._waiting[0][0] < self._need
+        return not self._waiting or min(-self._waiting[0][0], self.ceiling) < self._need
 
     def run(self, boxes: float) -> None:
         """Go on for about this many boxes, or until memory runs short. Raises `OutOfTime`."""
@@ -97,7 +101,7 @@ class BranchAndBound:
     def _need(self) -> float:
         """The least weight that would be an improvement."""
         least = max(abs(self.weight) * WEIGHT_TOLERANCE / 2, 1e-300)
-        return self.weight + max(self._grain * (1 - 1e-9), least)
+        return self.weight + max(self.least_gain, least)
 
     def _examine(
         self, box: Box, bound: float, price: Floats | None

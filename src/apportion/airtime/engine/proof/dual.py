@@ -9,17 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.base.arrays import Bools, Floats
-from apportion.compiled.jit import kernel, step
+from apportion.base.arrays import Bools, Floats, Ints
+from apportion.compiled.jit import inline_step, kernel, step
 from apportion.compiled.vectors import copy, dot, fill
+
+
+class Worth(NamedTuple):
+    """(devices,) what serving each is worth."""
+
+    weight: Floats
+    forced: Bools  # Those that every assignment must hold.
+    home: Ints  # The AP on which it earns the bonus too, or -1.
+    bonus: float
+
+
+def plain_worth(weight: Floats, forced: Bools) -> Worth:
+    """The same on every AP."""
+    return Worth(weight, forced, np.full(len(weight), -1), 0.0)
 
 
 class Assignment(NamedTuple):
     """A generalised assignment problem."""
 
     airtime: Floats  # (devices, aps); infinite where the link cannot serve.
-    weight: Floats  # (devices,)
-    forced: Bools  # (devices,) those that every assignment must hold.
+    worth: Worth
     charges: Floats  # (aps, aps) 1 where the row's airtime counts against the column, else 0.
     capacity: Floats  # (aps,)
 
@@ -32,19 +45,26 @@ def dual_bound(problem: Assignment, price: Floats, target: float, rounds: int) -
 def even_price(problem: Assignment) -> Floats:
     """(aps,) the best price that is the same for all: that of a knapsack of pooled airtime."""
     least, num_aps = problem.airtime.min(axis=1, initial=np.inf), len(problem.charges)
-    worth = problem.weight / np.maximum(least, 1e-200)
+    worth = problem.worth.weight / np.maximum(least, 1e-200)
     order = np.argsort(-worth)
     left_out = worth[order][least[order].cumsum() > problem.capacity.sum()]
     return np.full(num_aps, left_out[0] if len(left_out) else 0.0)
 
 
+@inline_step
+def worth_on(problem: Assignment, n: int, k: int) -> float:
+    """What device n is worth on AP k."""
+    worth = problem.worth
+    return float(worth.weight[n] + (worth.bonus if worth.home[n] == k else 0.0))
+
+
 @step
 def best_profit(problem: Assignment, link_price: Floats, n: int) -> tuple[int, float]:
     """A device's cheapest AP, or -1 if it does better to stay out, and what that leaves."""
-    best, most = -1, -np.inf if problem.forced[n] else 0.0
+    best, most = -1, -np.inf if problem.worth.forced[n] else 0.0
     for k in range(len(link_price)):
         if problem.airtime[n, k] < np.inf:
-            profit = problem.weight[n] - link_price[k] * problem.airtime[n, k]
+            profit = worth_on(problem, n, k) - link_price[k] * problem.airtime[n, k]
             if profit > most:
                 best, most = k, profit
     return best, most
@@ -63,12 +83,12 @@ def _descend(
             link_price[k] = dot(problem.charges[k], price)
         fill(load, 0.0)
         value = size = dot(problem.capacity, price)
-        for n in range(len(problem.weight)):
+        for n in range(len(problem.airtime)):
             k, profit = best_profit(problem, link_price, n)
             value += profit
             if k >= 0:
                 load[k] += problem.airtime[n, k]
-                size += problem.weight[n] + abs(profit)
+                size += worth_on(problem, n, k) + abs(profit)
         value += 1e-13 * size  # For rounding in the sums.
         stalled += 1
         if value < least:

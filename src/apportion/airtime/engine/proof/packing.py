@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.airtime.engine.proof.dual import Assignment, best_profit
+from apportion.airtime.engine.proof.dual import Assignment, best_profit, worth_on
 from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel, step
 
@@ -30,10 +30,11 @@ def find_assignment(
     num_devices, num_aps = problem.airtime.shape
     link_price, usable = problem.charges @ price, np.isfinite(problem.airtime)
     cost = np.where(usable, np.where(usable, problem.airtime, 0.0) * link_price, np.inf)
-    out = np.where(problem.forced, np.inf, problem.weight)
+    worth = problem.worth
+    out = np.where(worth.forced, np.inf, worth.weight)
     options = np.argsort(np.column_stack([cost + 1e-9 * problem.airtime, out]), kind="stable")
-    order = np.lexsort((-problem.airtime.min(axis=1), ~problem.forced))
-    weight = (problem.weight * usable.any(axis=1))[order]
+    order = np.lexsort((-problem.airtime.min(axis=1), ~worth.forced))
+    weight = ((worth.weight + worth.bonus * (worth.home >= 0)) * usable.any(axis=1))[order]
     path = _Path(
         order=order,
         options=np.where(options == num_aps, -1, options),
@@ -93,8 +94,8 @@ def _descend(
 ) -> bool:
     """Fill in the next level, with its device on AP k. Say if that can still reach `need`."""
     n = path.order[depth]
-    airtime, weight = (problem.airtime[n, k], problem.weight[n]) if k >= 0 else (0.0, 0.0)
-    if airtime == np.inf or (k < 0 and problem.forced[n]):
+    airtime, weight = (problem.airtime[n, k], worth_on(problem, n, k)) if k >= 0 else (0.0, 0.0)
+    if airtime == np.inf or (k < 0 and problem.worth.forced[n]):
         return False
     for j in range(len(link_price)):
         path.busy[depth + 1, j] = path.busy[depth, j] + airtime * problem.charges[k, j]

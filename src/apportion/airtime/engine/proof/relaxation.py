@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apportion.airtime.engine.proof.dual import Assignment, dual_bound, even_price
+from apportion.airtime.engine.proof.dual import Assignment, dual_bound, even_price, plain_worth
 from apportion.airtime.equations import limits
 from apportion.base.arrays import Floats
 from apportion.model.bound import Bound
@@ -52,7 +52,10 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
 
 def _dual(airtime: Floats, weight: Floats, capacity: Floats) -> float:
     problem = Assignment(
-        airtime, weight, np.zeros(len(weight), bool), np.eye(airtime.shape[1]), capacity
+        airtime,
+        plain_worth(weight, np.zeros(len(weight), bool)),
+        np.eye(airtime.shape[1]),
+        capacity,
     )
     price = even_price(problem)
     lower = dual_bound(problem, price, 0.0, 1)

@@ -1,14 +1,16 @@
-"""The prover on ratios, set to work on a solve's best plan."""
+"""The prover, set to work on a solve's best plan in either radio model."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 
+from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock, now
-from apportion.one_channel.engine.incumbent import Incumbent
-from apportion.one_channel.engine.proof.clusters import ratio_items
-from apportion.one_channel.engine.search import admission
+from apportion.model.task import Task
+from apportion.ratios.items import Items
 from apportion.ratios.prover import Point, RatioProver
 
 # A search from the prover's narrowest node follows each time that its work has grown by this
@@ -17,19 +19,25 @@ _START_GROWTH, _FIRST_START = 1.3, 1e8
 _TIME_SHARE = 0.85  # Of a time limit. Those searches and the other prover take the rest.
 
 
+class Problem(NamedTuple):
+    """What a radio model gives. The points that it is given have the network's APs."""
+
+    aps: Ints  # Those that can serve anyone.
+    items: Callable[[Floats], Items]  # For these APs, and (devices,) values.
+    weight: Callable[[], float]  # That of the best plan so far.
+    take: Callable[[Point], None]  # Keep it if it is a better plan.
+    search_from: Callable[[Point, Clock], None]
+
+
 class RatioProof:
     """A required device counts with a bonus above all other weight, so no bound drops one."""
 
-    def __init__(self, best: Incumbent, bound: float) -> None:
-        task = self._task = best.task
+    def __init__(self, task: Task, problem: Problem, bound: float) -> None:
         bonus = np.ceil(task.weight.sum()) + 1
-        self._best, self._offset = best, float(bonus * task.required.sum())
-        self._value = task.weight + bonus * task.required
-        aps = np.flatnonzero(task.capacity.places)
-        items = ratio_items(task.network, task.target, self._value, task.capacity.places, aps)
-        self._aps = np.append(aps, -1)
+        self._problem, self._offset = problem, float(bonus * task.required.sum())
+        self._value, self._num_aps = task.weight + bonus * task.required, task.network.num_aps
         self._prover = RatioProver(
-            items, best.weight + self._offset, bound + self._offset, self._take
+            problem.items(self._value), self._best_value, bound + self._offset, self._take
         )
         self._next_start, self._seconds, self._timed = _FIRST_START, 0.0, 0.0
 
@@ -40,7 +48,8 @@ class RatioProof:
     @property
     def bound(self) -> float:
         """On the weight of any plan."""
-        return self._best.weight if self._prover.is_proven else self._prover.bound - self._offset
+        prover = self._prover
+        return self._problem.weight() if prover.is_proven else prover.bound - self._offset
 
     @property
     def is_finished(self) -> bool:
@@ -52,7 +61,7 @@ class RatioProof:
     ) -> None:
         """Go on from the best plan and the `bound` as they are now. Raises `OutOfTime`."""
         prover = self._prover
-        prover.weight = max(prover.weight, self._best.weight + self._offset)
+        prover.weight = max(prover.weight, self._best_value)
         prover.bound = min(prover.bound, (bound + self._offset) * (1 + 1e-15))
         done, started = prover.work, now()
         prover.advance(work, pool)
@@ -64,14 +73,22 @@ class RatioProof:
             prover.budget = (
                 prover.work + clock.remaining * self._timed / max(self._seconds, 1e-9) * _TIME_SHARE
             )
-        clock.report(f"proving: {self._best.weight:g} found, at most {self.bound:g}")
+        clock.report(f"proving: {self._problem.weight():g} found, at most {self.bound:g}")
         clock.check()
         if prover.work >= self._next_start and (point := prover.deepest_point()) is not None:
             self._next_start = _START_GROWTH * prover.work
-            admission.search_from(self._task, self._best.search(clock), self._aps[point.ap])
+            self._problem.search_from(self._in_network(point), clock)
+
+    @property
+    def _best_value(self) -> float:
+        return self._problem.weight() + self._offset
 
     def _take(self, point: Point) -> float:
-        ap = self._aps[point.ap]
-        if self._value[ap >= 0].sum() > self._best.weight + self._offset:
-            self._best.take_association(ap)
-        return self._best.weight + self._offset
+        if self._value[point.ap >= 0].sum() > self._best_value:
+            self._problem.take(self._in_network(point))
+        return self._best_value
+
+    def _in_network(self, point: Point) -> Point:
+        power = np.zeros(self._num_aps)
+        power[self._problem.aps] = point.power
+        return Point(np.append(self._problem.aps, -1)[point.ap], power)

@@ -1,0 +1,122 @@
+"""The prover on ratios, run alone from no plan, against exhaustive search in both models."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from apportion import Radio, generate, solve, verify
+from apportion.airtime.engine.proof import ratio_items as in_airtime
+from apportion.airtime.equations.settings import top_power_w
+from apportion.base.clock import Clock
+from apportion.model.request import Request
+from apportion.one_channel.engine.proof.clusters import Clusters, ratio_items
+from apportion.one_channel.engine.task import OneChannelTask
+from apportion.ratios import prover
+from tests.airtime import naive
+from tests.one_channel.engine.networks import awkward, is_decidable, with_priorities
+
+
+def items_of(network, weight):
+    task = OneChannelTask(network, Request())
+    aps = np.flatnonzero(task.capacity.places)
+    return (
+        ratio_items(network, task.target, weight, task.capacity.places, aps) if len(aps) else None
+    )
+
+
+def bound_alone(items, weight, pool=None, work=2e7):
+    proof = prover.RatioProver(items, 0.0, float(weight.sum()))
+    proof.advance(work, pool)
+    return proof.bound
+
+
+@pytest.mark.parametrize("first", range(0, 3000, 1000))
+def test_it_never_undercuts_brute_force_and_nearly_always_meets_it(first):
+    met = []
+    for seed in range(first, first + 1000):
+        network = awkward(seed, 4, 8)
+        network = with_priorities(network, seed // 3) if seed % 3 else network
+        network = network.replace(weight=network.weight + 50 * network.required, required=None)
+        weight = network.weight * (network.demand > 0)
+        if (items := items_of(network, weight)) is not None and weight.any():
+            best = weight[solve(network, method="brute-force", objective="served").served].sum()
+            bound = bound_alone(items, weight)
+            assert bound >= best * (1 - 1e-12), seed
+            met += [bound <= best * (1 + 1e-6)] * is_decidable(network)
+    assert np.mean(met) > 0.98
+
+
+def test_under_a_scheduled_radio_it_never_undercuts_exhaustive_search():
+    lowered = 0
+    for seed in range(1500):
+        network = naive.tiny(seed, senses=False).replace(required=None)
+        weight, aps = network.weight * (network.demand > 0), np.flatnonzero(top_power_w(network))
+        if in_airtime.suits_ratios(network) and len(aps) and weight.any():
+            bound = bound_alone(in_airtime.ratio_items(network, aps, weight), weight, work=1e6)
+            free = (network.weight - weight).sum()
+            assert bound + free >= naive.exhaustive(network).weight - 1e-9, seed
+            lowered += bound < weight.sum()
+    assert lowered > 100
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shared_work_and_pools_of_links_give_the_optimum_of_the_other_prover(seed, monkeypatch):
+    """Few APs and many devices: the links' pools are narrowed, and paths hand over all the time."""
+    rng = np.random.default_rng(seed)
+    network = generate(3, 120, seed=seed, demand=rng.choice([0.5, 0.7], 120))
+    network = network.replace(weight=rng.integers(1, 4, 120)) if seed % 2 else network
+    monkeypatch.setattr(prover, "PARAMS", prover.PARAMS._replace(burst=300.0, most_aps=0))
+    plan = solve(network, method="exact", objective="served")
+    assert plan.status == "optimal"
+    with ThreadPoolExecutor(2) as pool:
+        bound = bound_alone(items_of(network, network.weight), network.weight, pool, 1e9)
+    assert bound == pytest.approx(plan.served_weight)
+
+
+def test_clusters_together_never_undercut_the_optimum():
+    for seed in range(40):
+        network = generate(6, 40, seed=seed, radius_m=1000)
+        task, halves = OneChannelTask(network, Request()), [np.arange(3), np.arange(3, 6)]
+        clusters = Clusters(network, task.target, task.capacity.places, halves)
+        with ThreadPoolExecutor(2) as pool:
+            clusters.advance(1e7, Clock(), pool)
+        assert solve(network, objective="served").num_served <= clusters.count, seed
+
+
+@pytest.mark.parametrize(
+    ("size", "demand", "radio"),
+    [((5, 100), 0.1, None), ((6, 600), 0.05, None), ((4, 100), 0.3, Radio())],
+)
+def test_exact_proves_hundreds_of_devices_whatever_the_threads(size, demand, radio):
+    network = generate(*size, seed=0, demand=demand, radio=radio)
+    one, two = (
+        solve(network, method="exact", objective="served", options={"threads": threads})
+        for threads in (1, 2)
+    )
+    assert verify(network, one)
+    assert one.status == two.status == "optimal"
+    assert one.ap.tolist() == two.ap.tolist()
+
+
+def test_required_devices_stay_in_the_bound():
+    network = generate(4, 80, seed=1, demand=0.15)
+    left_out = np.flatnonzero(~solve(network, objective="served").served)[:8]
+    network = network.replace(required=np.isin(np.arange(80), left_out))
+    plan = solve(network, method="exact", objective="served")
+    assert plan.status == "optimal"
+    assert plan.served[left_out].all()
+    heavy = network.replace(required=None, weight=1 + 100 * network.required)
+    assert solve(heavy, method="exact", objective="served").num_served == plan.num_served
+
+
+def test_progress_shows_the_bound_falling():
+    told = []
+    network = generate(5, 300, seed=0, demand=0.04)
+    plan = solve(network, method="exact", objective="served", progress=told.append)
+    bounds = [float(text.split()[-1]) for text in told if text.startswith("proving")]
+    assert bounds[0] > bounds[-1] >= plan.bound == plan.num_served
+
+
+def test_the_default_takes_every_cheap_bound():
+    assert solve(generate(12, 120, demand=0.15, seed=3), objective="served").bound <= 108
