@@ -8,7 +8,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-quick lint bench
 
 demo: $(VENV)/.base
 	$(BIN)/apportion solve examples/library.csv --radio wifi-2.4 --own 'Library*' --demand 4Mbit/s
@@ -17,6 +17,11 @@ demo: $(VENV)/.base
 test: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.warm_up
 	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+# What depends most on the version of Python. CI runs it on the newest that it finds.
+test-quick: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.warm_up
+	$(BIN)/python -m pytest -n 2 $(addprefix tests/,cli compiled controller formats model study)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,122 +1,133 @@
-"""How fast method="exact" proves the number served, beside HiGHS, SCIP and brute force."""
+"""The largest network that method="exact" proves in a given time, beside its peers."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from statistics import median
+from typing import NamedTuple
 
 import apportion
-from apportion import Network, Plan
-from benchmarks.measuring import ONE_THREAD, in_own_process, is_quick, peak_bytes, timed
+from apportion import InputError, Network
+from benchmarks.measuring import ONE_THREAD, in_own_process, is_quick, timed
 from benchmarks.networks import uniform
 from benchmarks.peers import big_m
-from benchmarks.tables import duration, megabytes, print_table
+from benchmarks.tables import duration, print_table
 from benchmarks.warm_up import compile_kernels
 
-_MODELS: dict[str, dict[str, bool]] = {
-    "plain": {"floor": False},
-    "tuned": {},
-    "tuned, with share cuts": {"cuts": True},
+Size = tuple[int, int, float]  # APs, devices and demand.
+
+_DRAWS = 3
+_SOLVERS = ("exact", *big_m.SOLVERS, "brute-force")
+_LADDERS: dict[str, list[Size]] = {
+    "By APs, with 3 devices each": [(k, 3 * k, 0.5) for k in (2, 3, 4, 5, 6, 7, 8, 10, 12, 15)],
+    "By devices, on 4 APs": [
+        (4, n, min(0.5, 8 / n))
+        for n in (8, 10, 12, 16, 20, 24, 30, 40, 100, 300, 1_000, 3_000, 10_000, 30_000)
+    ],
 }
-_LADDER = (3, 5, 8, 10, 11, 12, 15, 20, 25, 30, 40)
-_REPEATS = 5
+_SIZES: dict[Size, int] = {
+    (5, 15, 0.5): 20,
+    (10, 30, 0.5): 10,
+    (5, 100, 0.1): 20,
+    (6, 600, 0.05): 20,
+    (5, 500, 0.02): 20,
+    (8, 400, 0.05): 5,
+}
+
+
+class Rung(NamedTuple):
+    """A size of which most draws were proven, with each draw's count where it was."""
+
+    size: Size
+    seconds: float
+    counts: list[int | None]
 
 
 def main() -> None:
     """Print both tables."""
     quick = is_quick(__doc__)
     compile_kernels()
-    size, draws, limit = ((2, 6), 3, 1.0) if quick else ((3, 12), 7, 10.0)
+    limit, rungs = (1.0, 1) if quick else (10.0, None)
+    climbs = {
+        solver: [
+            in_own_process(_climb, solver, sizes[:rungs], limit) for sizes in _LADDERS.values()
+        ]
+        for solver in _SOLVERS
+    }
     print_table(
-        f"Proofs at {size[0]} x {size[1]}: {draws} draws, at most {limit:g} s each.",
+        f"The largest size at which two of three draws are proven in {limit:g} s, on one thread.",
+        ("Solver", *_LADDERS, "Proofs that agree with the engine's"),
         (
-            "Solver",
-            "Proven",
-            "Right on recheck",
-            "Median time",
-            "Times the engine's",
-            "Peak memory",
+            (solver, *map(_top, ladders), _agreement(ladders, climbs["exact"]))
+            for solver, ladders in climbs.items()
         ),
-        _race(size, draws, limit),
     )
     print_table(
-        f"The engine's proofs by size, at most {limit:g} s each.",
-        ("APs x devices", "Proven", "Median time", "Longest time", "Mean served", "Mean bound"),
-        _ladder(_LADDER[:2] if quick else _LADDER, limit),
+        f"The engine's proofs on both cores, at most {limit:g} s each.",
+        ("Network", "Proven", "Median time", "Longest time", "Mean served", "Mean bound"),
+        _by_size(list(_SIZES)[:rungs], limit),
     )
 
 
-def _prove(network: Network, limit: float) -> Plan:
-    return apportion.solve(
-        network, method="exact", objective="served", time_limit=limit, options=ONE_THREAD
-    )
-
-
-def _answer(solver: str, model: str, network: Network, limit: float) -> big_m.Answer:
+def _proven_count(solver: str, network: Network, limit: float) -> int | None:
     if solver in big_m.SOLVERS:
-        return big_m.solve(network, solver, limit, **_MODELS[model])
-    if solver == "exact":
-        plan = _prove(network, limit)
-    else:
-        plan = apportion.solve(network, method=solver, objective="served", time_limit=limit)
-    return big_m.Answer(plan, plan.num_served, plan.status == "optimal")
-
-
-def _run(
-    solver: str, model: str, size: tuple[int, int], draws: int, limit: float
-) -> tuple[list[big_m.Answer], list[float], int]:
-    """Each draw's answer and time, and the peak memory. A very short run is timed five times."""
-    _answer(solver, model, uniform(2, 5, 0.5, 0), limit)
-    answers, times = [], []
-    for seed in range(draws):
-        arguments = solver, model, uniform(*size, 0.5, seed), limit
-        answer, seconds = timed(_answer, *arguments)
-        if seconds < 0.05:
-            seconds = median(timed(_answer, *arguments)[1] for _ in range(_REPEATS))
-        answers.append(answer)
-        times.append(seconds)
-    return answers, times, peak_bytes()
-
-
-def _race(size: tuple[int, int], draws: int, limit: float) -> Iterator[tuple[str, ...]]:
-    engine = in_own_process(_run, "exact", "", size, draws, limit)
-    best, engine_time = [answer.plan.num_served for answer in engine[0]], median(engine[1])
-    entrants = [(solver, model) for solver in big_m.SOLVERS for model in _MODELS]
-    for solver, model in [("exact", ""), *entrants, ("brute-force", "")]:
-        answers, times, peak = (
-            engine if solver == "exact" else in_own_process(_run, solver, model, size, draws, limit)
+        answer = big_m.solve(network, solver, limit, cuts=True)
+        return answer.claimed if answer.optimal else None
+    options = ONE_THREAD if solver == "exact" else None
+    with suppress(InputError):  # Brute force refuses what it could never end.
+        plan = apportion.solve(
+            network, method=solver, objective="served", time_limit=limit, options=options
         )
-        right = (a.claimed == a.plan.num_served == n for a, n in zip(answers, best, strict=True))
-        floor = "over " if 2 * sum(not answer.optimal for answer in answers) >= draws else ""
-        yield (
-            f"{solver}, {model}" if model else solver,
-            f"{sum(answer.optimal for answer in answers)} of {draws}",
-            f"{sum(right)} of {draws}",
-            floor + duration(median(times)),
-            f"{floor}{median(times) / engine_time:,.0f}",
-            megabytes(peak),
-        )
+        return plan.num_served if plan.status == "optimal" else None
+    return None
 
 
-def _ladder(ap_counts: tuple[int, ...], limit: float) -> Iterator[tuple[str, ...]]:
-    """Climb until most draws of one size run out of time."""
-    for num_aps in ap_counts:
-        draws = 21 if num_aps <= 5 else 5
-        plans, times, failures = [], [], 0
-        while len(plans) < draws and 2 * failures < draws:
-            plan, seconds = timed(_prove, uniform(num_aps, 3 * num_aps, 0.5, len(plans)), limit)
-            plans.append(plan)
+def _climb(solver: str, sizes: list[Size], limit: float) -> list[Rung]:
+    """Go up until most draws of one size run out of time."""
+    _proven_count(solver, uniform(2, 5, 0.5, 0), limit)
+    rungs: list[Rung] = []
+    for size in sizes:
+        counts, times = [], []
+        for seed in range(_DRAWS):
+            count, seconds = timed(_proven_count, solver, uniform(*size, seed), limit)
+            counts.append(count)
             times.append(seconds)
-            failures += plan.status != "optimal"
-        beaten, too_long = 2 * failures >= draws, f"over {limit:g} s"
+            if 2 * counts.count(None) > _DRAWS:
+                return rungs
+        rungs.append(Rung(size, median(times), counts))
+    return rungs
+
+
+def _top(rungs: list[Rung]) -> str:
+    if not rungs:
+        return "none"
+    return f"{rungs[-1].size[0]} x {rungs[-1].size[1]:,} in {duration(rungs[-1].seconds)}"
+
+
+def _agreement(ladders: list[list[Rung]], engines: list[list[Rung]]) -> str:
+    same = [
+        theirs == ours
+        for ladder, engine in zip(ladders, engines, strict=True)
+        for rung, own in zip(ladder, engine, strict=False)
+        for theirs, ours in zip(rung.counts, own.counts, strict=True)
+        if None not in (theirs, ours)
+    ]
+    return "" if ladders is engines else f"{sum(same)} of {len(same)}"
+
+
+def _by_size(sizes: list[Size], limit: float) -> Iterator[tuple[str, ...]]:
+    keywords = {"method": "exact", "objective": "served", "time_limit": limit}
+    for size in sizes:
+        runs = [timed(apportion.solve, uniform(*size, s), **keywords) for s in range(_SIZES[size])]
+        plans, times = zip(*runs, strict=True)
+        proven, too_long = sum(plan.status == "optimal" for plan in plans), f"over {limit:g} s"
         yield (
-            f"{num_aps} x {3 * num_aps}",
-            f"{len(plans) - failures} of {len(plans)}",
-            too_long if beaten else duration(median(times)),
-            too_long if failures else duration(max(times)),
+            "{} x {} at {:g}".format(*size),
+            f"{proven} of {len(plans)}",
+            duration(median(times)) if 2 * proven > len(plans) else too_long,
+            duration(max(times)) if proven == len(plans) else too_long,
             f"{sum(plan.num_served for plan in plans) / len(plans):.2f}",
             f"{sum(plan.bound for plan in plans) / len(plans):.2f}",
         )
-        if beaten:
-            return
 
 
 if __name__ == "__main__":

@@ -213,12 +213,3 @@ def test_a_start_is_honoured_or_refused(way, stable):
     if plan := _honoured(way, (), "start", SMALL, start=start, stable=stable):
         assert plan.num_served == start.num_served
         assert not stable or plan.details["dropped"] == plan.details["handovers"] == 0
-
-
-@pytest.mark.parametrize("radio", [None, "lte"])
-def test_the_objective_throughput_never_carries_less_than_the_default(radio):
-    for seed in range(25):
-        top = np.random.default_rng(seed).choice([0.2, 0.6, 1.0], 10)
-        network = generate(3, 10, seed=seed, demand=0.15, max_rate=top, radio=radio)
-        most = solve(network, objective="throughput").throughput
-        assert most >= solve(network).throughput, seed

@@ -100,13 +100,13 @@ def test_a_state_of_format_1_is_migrated_and_may_then_get_a_radio(tmp_path):
     shutil.copy(Path(__file__).with_name("state-format-1.db"), tmp_path / "apportion.db")
     with in_process(tmp_path) as client:
         network = ok(client.get("/v1/network"))
-    with closing(sqlite3.connect(tmp_path / "apportion.db")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (FORMAT,)
     with in_process(tmp_path, flags={"radio": "lte"}) as client:
         plan = ok(client.get("/v1/plan"))
         assert (plan["revision"], plan["problem"], channels(plan)) == (3, None, [0, 0])
         assert ok(client.get("/v1/network")) == network
         assert client.controller.ledger.snapshot().network.bandwidth_hz == 20e6
+    with closing(sqlite3.connect(tmp_path / "apportion.db")) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (FORMAT,)
 
 
 def test_the_sample_of_format_2_opens(tmp_path):

@@ -22,7 +22,7 @@ def test_a_damaged_index_is_refused_and_left_as_it_is(tmp_path):
     data = bytearray(path.read_bytes())
     data[data.index(b"lobby", (page - 1) * size)] = ord("h")
     path.write_bytes(data)
-    with pytest.raises(InputError, match="it is damaged; restore a backup"):
+    with pytest.raises(InputError, match="it is damaged; restore it from a copy"):
         Store(path)
     assert path.read_bytes() == data
 

@@ -7,12 +7,10 @@ from apportion import (
     InputError,
     Network,
     Radio,
-    explain,
     generate,
     schedule,
     solve,
     solve_for_outage,
-    stress,
     tradeoff,
 )
 from apportion.base import units
@@ -113,11 +111,8 @@ def test_radar_channels_are_used_only_when_asked_for(width, usual, with_radar):
 
 def test_what_has_no_meaning_under_a_radio_says_so_in_a_line():
     network = generate(2, 9, seed=0, demand=5, radio=Radio())
-    plan = solve(network)
     calls = [lambda method=method: solve(network, method=method) for method in PAPER_METHODS]
     calls += [
-        lambda: explain(network, plan),
-        lambda: stress(network, plan, shadowing_db=3),
         lambda: tradeoff(network),
         lambda: schedule(network),
         lambda: solve_for_outage(network, 0.1, shadowing_db=3),

@@ -75,3 +75,12 @@ def test_bad_arguments():
         tradeoff(generate(2, 3, seed=0), max_points=1)
     with pytest.raises(InputError, match="network is of type str"):
         tradeoff("office.csv")
+
+
+@pytest.mark.parametrize("radio", [None, "lte"])
+def test_the_objective_throughput_never_carries_less_than_the_default(radio):
+    for seed in range(25):
+        top = np.random.default_rng(seed).choice([0.2, 0.6, 1.0], 10)
+        network = generate(3, 10, seed=seed, demand=0.15, max_rate=top, radio=radio)
+        most = solve(network, objective="throughput").throughput
+        assert most >= solve(network).throughput, seed

@@ -16,7 +16,7 @@ from apportion.controller.messages import AccessPoint, Batch, Device
 FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"Aprt")
 _LOCK_WAIT_S = 1.0
-_DAMAGED = "it is damaged; restore a backup, or give --state a new path"
+_DAMAGED = "it is damaged; restore it from a copy, or give --state a new path"
 _READ_ONLY = "it or its folder is read-only; make both writable, or give --state a copy"
 _COLUMNS = "(arrival INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, body TEXT NOT NULL)"
 _SCHEMA = (
@@ -62,6 +62,8 @@ class Store:
     def write(self, batches: Iterable[Batch], facts: Mapping[str, object]) -> None:
         """Store batches, in order, and facts such as the revision: all of it or none."""
         with self._transaction():
+            if self._db.execute("PRAGMA user_version").fetchone() != (FORMAT,):
+                self._db.execute(f"PRAGMA user_version = {FORMAT}")
             for batch in batches:
                 self._change("aps", batch.aps)
                 if deleted := {name for name, ap in batch.aps.items() if ap is None}:
@@ -115,8 +117,6 @@ class Store:
                 )
             elif self._db.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
                 raise InputError(_DAMAGED)
-            elif version < FORMAT:
-                self._db.execute(f"PRAGMA user_version = {FORMAT}")
         self._db.execute("PRAGMA journal_mode = WAL")
 
     def _rows(self, query: str, *values: object) -> list[Any]:

@@ -43,6 +43,7 @@ class Items(NamedTuple):
     table: Floats  # (aps, rows, most links)
     num_links: Ints  # (aps,)
     core: Ints  # (aps,) the first so many are enough for an AP that may take any link.
+    heaviest: Floats  # (aps,) the weight of as many of its heaviest links as it has places.
     curve: Curve
     grain: float  # Every sum of weights is a multiple of this, if it is not 0.
     is_even: bool  # Whether all weights are equal.
@@ -63,11 +64,12 @@ def items_of(
     """
     count = np.array([len(some) for some in devices], np.int64)
     table = np.zeros((len(count), len(count) + 1 - DEVICE, int(count.max(initial=0))))
-    core = count.copy()
+    core, heaviest = count.copy(), np.zeros(len(count))
     for k, (rows, some) in enumerate(zip(terms, devices, strict=True)):
         links = table[k, :, : len(some)]
         links[: len(rows)] = np.minimum(rows, _LARGEST_TERM) * (1 - _SHAVING)
         links[DEVICE], links[WEIGHT] = some, weight[some]
+        heaviest[k] = np.sort(weight[some])[::-1][: places[k]].sum() * (1 + 1e-13)
         if airtime is not None:
             links[DEMAND], links[LEAST_TIME] = airtime[1][some] * (1 - _SHAVING), airtime[2][some]
         if len(some) > _DOMINATORS * places[k] > 0:
@@ -75,7 +77,9 @@ def items_of(
     used = weight[np.concatenate(devices)]
     is_even = not len(used) or used.min() == used.max()
     curve = Curve() if airtime is None else airtime[0]
-    return Items(table, count, core, curve, weight_grain(used), bool(is_even), len(weight))
+    return Items(
+        table, count, core, heaviest, curve, weight_grain(used), bool(is_even), len(weight)
+    )
 
 
 def _sort_core_first(links: Floats, places: int) -> int:

@@ -42,7 +42,7 @@ def solve_knapsack(items: Items, path: Path, level: int, k: int) -> None:
         weight,
         level,
     )
-    sack.bound = -math.inf if key == FORCED else _bound(items, weight, room, key)
+    sack.bound = -math.inf if key == FORCED else _bound(items, k, weight, room, key)
 
 
 @step
@@ -121,11 +121,11 @@ def _holds(keys: Floats, low: float, high: float) -> bool:
 
 
 @inline_step
-def _bound(items: Items, weight: float, room: float, key: float) -> float:
+def _bound(items: Items, k: int, weight: float, room: float, key: float) -> float:
     """With equal weights the cheapest links are best. Else a part of the next may fill the room."""
     if items.is_even:
         return weight
-    bound = (weight + room / max(key, _TINY)) * (1 + 1e-13)
+    bound = min((weight + room / max(key, _TINY)) * (1 + 1e-13), items.heaviest[k])
     return items.grain * math.floor(bound / items.grain + 1e-9) if items.grain else bound
 
 

@@ -121,11 +121,11 @@ def hand_over(giver: Path, level: int, taker: Path) -> None:
         taker.arena[k, :, :end] = giver.arena[k, :, :end]
     clear_links(taker)
     above = taker.nodes[:level]
-    for node in above[above["other"] < 0]:
-        if node.child == FIRST:
-            taker.forced_to[node.device] = node.ap
+    for child, ap, device in above[above["other"] < 0][["child", "ap", "device"]].tolist():
+        if child == FIRST:
+            taker.forced_to[device] = ap
         else:
-            taker.barred[node.device, node.ap] = True
+            taker.barred[device, ap] = True
     taker.cursor.num_splits = int(np.count_nonzero(taker.nodes["other"][: level + 1] < 0))
     taker.cursor.top = taker.cursor.depth = level
     taker.cursor.need = giver.cursor.need

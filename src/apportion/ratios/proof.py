@@ -30,14 +30,21 @@ class Problem(NamedTuple):
 
 
 class RatioProof:
-    """A required device counts with a bonus above all other weight, so no bound drops one."""
+    """It first bounds the plans that may leave out required devices, which is far quicker.
+
+    If that is not enough, each counts with a bonus above all other weight, so no bound drops one.
+    """
 
     def __init__(self, task: Task, problem: Problem, bound: float) -> None:
-        bonus = np.ceil(task.weight.sum()) + 1
-        self._problem, self._offset = problem, float(bonus * task.required.sum())
-        self._value, self._num_aps = task.weight + bonus * task.required, task.network.num_aps
+        self._task, self._problem = task, problem
+        self._begin(0.0, bound)
+
+    def _begin(self, bonus: float, bound: float) -> None:
+        task = self._task
+        self._offset = float(bonus * task.required.sum())
+        self._value = task.weight + bonus * task.required
         self._prover = RatioProver(
-            problem.items(self._value), self._best_value, bound + self._offset, self._take
+            self._problem.items(self._value), self._best_value, bound + self._offset, self._take
         )
         self._next_start, self._seconds, self._timed = _FIRST_START, 0.0, 0.0
 
@@ -65,6 +72,10 @@ class RatioProof:
         prover.bound = min(prover.bound, (bound + self._offset) * (1 + 1e-15))
         done, started = prover.work, now()
         prover.advance(work, pool)
+        is_too_loose = prover.is_finished and not prover.is_proven and not self._offset
+        if is_too_loose and self._task.required.any():
+            self._begin(np.ceil(self._task.weight.sum()) + 1, self.bound)
+            return
         if clock.time_limit < math.inf and pool is not None:
             self._seconds, self._timed = (
                 self._seconds + now() - started,
@@ -84,11 +95,12 @@ class RatioProof:
         return self._problem.weight() + self._offset
 
     def _take(self, point: Point) -> float:
-        if self._value[point.ap >= 0].sum() > self._best_value:
+        served = point.ap >= 0
+        if self._value[served].sum() > self._best_value and served[self._task.required].all():
             self._problem.take(self._in_network(point))
         return self._best_value
 
     def _in_network(self, point: Point) -> Point:
-        power = np.zeros(self._num_aps)
+        power = np.zeros(self._task.network.num_aps)
         power[self._problem.aps] = point.power
         return Point(np.append(self._problem.aps, -1)[point.ap], power)

@@ -154,15 +154,18 @@ class RatioProver:
         reports = list(map(run, busy) if pool is None or len(busy) == 1 else pool.map(run, busy))
         for path, report in zip(busy, reports, strict=True):
             self.work += float(path.cursor.work) + PARAMS.call
-            if report in (FOUND, STUCK) and self._take is not None:
-                self.weight = max(self.weight, self._take(self._point(path)))
-            if report == STUCK or (report == FOUND and self._take is None):
-                sacks = path.knapsacks[
-                    path.source[path.cursor.depth], np.arange(len(self.items.num_links))
-                ]
-                self._stuck = max(
-                    self._stuck, float(sacks["bound" if report == STUCK else "weight"].sum())
-                )
+            if report in (FOUND, STUCK):
+                self._consider(path, report)
+
+    def _consider(self, path: Path, report: int) -> None:
+        """Offer a node's links as a plan. What is not taken stays in the bound."""
+        if self._take is not None:
+            self.weight = max(self.weight, self._take(self._point(path)))
+        aps = np.arange(len(self.items.num_links))
+        sacks = path.knapsacks[path.source[path.cursor.depth], aps]
+        reach = float(sacks["bound" if report == STUCK else "weight"].sum())
+        if report == STUCK or reach > self.weight * (1 + WEIGHT_TOLERANCE / 2):
+            self._stuck = max(self._stuck, reach)
 
     def _share_out(self) -> None:
         """Each idle path takes the largest piece that any other has waiting."""
