@@ -77,7 +77,6 @@ def main():
     whole = apportion.generate(12, 2000, seed=0, indoor=True, radio="wifi-2.4", demand=0.15)
     rows = (
         ("The controller", count, 0.05),
-        ("With no least gain", count, 0),
         ("Solving afresh", count // 10, None),
     )
     print_table(

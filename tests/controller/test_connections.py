@@ -7,6 +7,7 @@ import sys
 from contextlib import ExitStack, suppress
 
 from tests.controller.servers import PATIENCE_S, ServerProcess, eventually, ok
+from tests.controller.test_server import SLOW_SOLVER
 
 
 def launcher(soft, hard, silence_s=10):
@@ -52,6 +53,16 @@ def test_clients_past_the_limit_get_503_and_changes_still_get_through(tmp_path):
         assert answers.count("200") > 150
         assert "only 168 clients can wait" in server.log
         assert "Traceback" not in server.log
+
+
+def test_those_who_wait_for_a_solve_leave_room_too(tmp_path):
+    slow = ("-c", launcher(256, 256)[1].replace("cli.main()", SLOW_SOLVER))
+    with ServerProcess(tmp_path, launcher=slow) as server, ExitStack() as stack:
+        ok(server.client.put("/v1/aps/first", json={}))
+        aps = clients(stack, server, 300, b"GET /v1/plan HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        eventually(lambda: len(select.select(aps, [], [], 0)[0]) >= 300 - 168)
+        with server.new_client() as other:
+            eventually(lambda: other.get("/health").status_code == 200)
 
 
 def test_a_low_soft_limit_is_raised_and_only_silent_clients_are_cut_off(tmp_path):

@@ -137,3 +137,11 @@ def test_sionna_holds_each_number_in_an_array(wrap, num_aps):
     assert (network.bandwidth_hz, network.demand[0]) == (1e6, 1)
     assert network.max_power_w == pytest.approx([1] * num_aps)
     assert network.ap_positions_m.tolist() == [[k, 5, 9] for k in range(num_aps)]
+
+
+def test_each_of_sionnas_numbers_is_unwrapped_on_its_own():
+    gain = np.full((2, 4), 1e-8)
+    network = from_sionna_rt(gain, max_power_dbm=[Tensor([30]), 0], demand=np.str_("18 kbit/s"))
+    assert [*network.max_power_w, network.demand[0]] == pytest.approx([1, 1e-3, 0.1])
+    with pytest.raises(InputError, match="shape"):
+        from_sionna_rt(gain, max_power_dbm=[Tensor([30])])

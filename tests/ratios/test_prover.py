@@ -5,16 +5,21 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from apportion import Radio, generate, solve, verify
+from apportion import Network, Radio, generate, solve, verify
 from apportion.airtime.engine.proof import ratio_items as in_airtime
 from apportion.airtime.equations.settings import top_power_w
 from apportion.base.clock import Clock
+from apportion.model.allocation import Allocation
 from apportion.model.request import Request
 from apportion.one_channel.engine.proof.clusters import Clusters, ratio_items
 from apportion.one_channel.engine.task import OneChannelTask
+from apportion.one_channel.equations.rates import rates_of
 from apportion.ratios import prover
 from tests.airtime import naive
 from tests.one_channel.engine.networks import awkward, is_decidable, with_priorities
+from tests.support import ROOT
+
+YARDSTICK = ROOT.parent / "shared" / "yardstick"
 
 
 def items_of(network, weight):
@@ -119,3 +124,19 @@ def test_progress_shows_the_bound_falling():
 
 def test_the_default_takes_every_cheap_bound():
     assert solve(generate(12, 120, demand=0.15, seed=3), objective="served").bound <= 108
+
+
+@pytest.mark.skipif(not YARDSTICK.is_dir(), reason="the yardstick is outside the project")
+def test_it_never_undercuts_a_plan_in_the_yardstick():
+    for path in sorted(YARDSTICK.glob("*.npz")):
+        data = dict(np.load(path))
+        levels = {name: float(data[name]) for name in ("max_power_w", "noise_w")}
+        for i, gain in enumerate(data["gain"]):
+            network = Network(gain, demand=data["demand"][i], **levels)
+            best = rates_of(network, Allocation(data["best_ap"][i], data["best_power_w"][i]))[1]
+            task, aps = OneChannelTask(network, Request()), np.arange(network.num_aps)
+            groups = np.array_split(aps, -(-len(aps) // 10))
+            clusters = Clusters(network, task.target, task.capacity.places, groups)
+            with ThreadPoolExecutor(1) as pool:
+                clusters.advance(3e6, Clock(), pool)
+            assert clusters.count + task.num_free >= best.sum(), (path.name, i)

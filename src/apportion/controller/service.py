@@ -83,9 +83,7 @@ class Controller:
         not been reached comes from another state file, and is not waited for.
         """
         needed = self.ledger.revision
-        if after == needed:
-            if wait_s and self.is_crowded():
-                raise Refusal(503, CROWDED)
+        if after == needed and wait_s:
             with suppress(TimeoutError):
                 async with asyncio.timeout(wait_s):
                     return await self._covering(after + 1)
@@ -97,7 +95,10 @@ class Controller:
         return await self._on_thread(self._reporter, lambda: publication.report)
 
     async def _covering(self, revision: int) -> Publication:
+        may_wait = not self.is_crowded()
         while self.published is None or self.published.revision < revision:
+            if not may_wait:
+                raise Refusal(503, CROWDED)
             if self._closing:
                 raise Refusal(503, "the server is shutting down")
             if self._stuck:

@@ -188,19 +188,21 @@ def _array(name: str, value: Any) -> NDArray[Any]:
 def _plain(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Sionna holds each number in an array of length 1, and so each position in a (3, 1) one."""
     plain = dict(keywords)
-    for name, value in keywords.items():
-        items = value if isinstance(value, list | tuple) else [value]
-        if name in _NUMBERS and any(hasattr(x, "numpy") or hasattr(x, "shape") for x in items):
-            array = (
-                np.array([_array(name, x) for x in items])
-                if items is value
-                else _array(name, value)
-            )
-            if name.endswith("positions_m"):
-                plain[name] = array[..., 0] if array.shape[2:] == (1,) else array
-            elif array.shape[1:] in ((), (1,)):
-                plain[name] = array.item() if array.size == 1 else array.reshape(-1)
+    for name in filter(keywords.__contains__, _NUMBERS):
+        value, is_place = keywords[name], name.endswith("positions_m")
+        if isinstance(value, list | tuple):
+            plain[name] = [_squeezed(name, item, 1 if is_place else 0) for item in value]
+        elif not is_place:
+            plain[name] = _squeezed(name, _squeezed(name, value, 1), 0)
     return plain
+
+
+def _squeezed(name: str, value: Any, ndim: int) -> Any:
+    """An array without a last axis of length 1, if that leaves `ndim`. All else is as it was."""
+    if not (hasattr(value, "numpy") or isinstance(value, np.ndarray)):
+        return value
+    array = _array(name, value) if hasattr(value, "numpy") else value
+    return array[..., 0][()] if array.shape[ndim:] == (1,) else array
 
 
 def _network(gain: NDArray[Any], found: Mapping[str, Any], keywords: Mapping[str, Any]) -> Network:

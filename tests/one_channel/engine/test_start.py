@@ -68,3 +68,10 @@ def test_a_start_never_loses_throughput_at_the_same_count(objective):
     good = solve(network, objective=objective)
     again = solve(network, objective=objective, start=good, options={"effort": 0.001})
     assert again.throughput >= good.throughput
+
+
+def test_new_priorities_on_a_large_network_outweigh_staying_put():
+    network = generate(20, 600, seed=1)
+    start = solve(network, objective="served")
+    network = network.replace(weight=np.where(start.served, 1, 10))
+    assert solve(network, objective="served", start=start, stable=True).served_weight == 600

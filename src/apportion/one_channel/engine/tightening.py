@@ -26,14 +26,18 @@ class ProofParams(NamedTuple):
         tiny_devices: up to here, a proof from nothing is quicker than a search.
         small_devices: up to here, a short proof after the search often ends.
         short_work: inner products for that proof: a few milliseconds.
-        plenty: conflicts bound only where the APs have places for this share of the devices.
+        plenty: conflicts bound only where the APs have places for this share of the devices,
+        most_conflicts: and lack no more than this many, since each conflict takes only one off.
         most_gains_for_conflicts: the conflict bound holds three matrices of this size.
         ratio_work, least_ratio_work, most_ratio_work: for "auto", for each gain and in all. That
             is up to about a third of the solve. A hundred million take half a second.
         whole_aps: up to here "auto" branches on the ratios of all APs together,
         cluster_aps: and past it on those of clusters of this many,
         least_cluster_work: if that leaves this much for each link of a cluster,
+        cluster_places: if an AP has this many places,
         cluster_gain: and if they could beat the bound, since they seldom gain more than this share.
+        clear_gain: if a first try of ratios takes this share off the bound, they go on, and beat
+            the order bound, which on several clusters gains less.
         crowded: with this many devices for each AP, ratios suit a proof better than devices do.
         turn: the work on ratios between looks at the clock, and a turn of the other prover is about
             as long.
@@ -46,14 +50,17 @@ class ProofParams(NamedTuple):
     small_devices: int = 48
     short_work: float = 2e5
     plenty: float = 0.6
+    most_conflicts: int = 50
     most_gains_for_conflicts: int = 1 << 22
-    ratio_work: float = 2200.0
+    ratio_work: float = 1800.0
     least_ratio_work: float = 4e6
-    most_ratio_work: float = 6e7
+    most_ratio_work: float = 2.5e7
     whole_aps: int = 8
     cluster_aps: int = 6
     least_cluster_work: float = 300.0
+    cluster_places: int = 20
     cluster_gain: float = 0.2
+    clear_gain: float = 0.02
     crowded: float = 6.0
     turn: float = 8e6
     favour: float = 16.0
@@ -108,20 +115,25 @@ class Tightener:
         clock.report("bounding the number served")
         clock.check()
         work = task.effort * min(PROOF.ratio_work * gains, PROOF.most_ratio_work)
+        first = self.bound.devices
         if self._num_aps <= PROOF.whole_aps and self._has_few_aps:
             is_small = task.network.num_devices <= PROOF.small_devices
             work = work if is_small else max(work, task.effort * PROOF.least_ratio_work)
             self._ratio_proof.plan_for(work)
             self._branch_on_ratios(work, clock, None)
             self._ratio_proof.plan_for(math.inf)
-        elif self._clusters_may_help and work >= PROOF.least_cluster_work * gains:
-            self._bound_clusters(work, clock, pool)
-        plenty = self.bound.devices > PROOF.plenty * self._in_range.sum()
+        elif self._clusters_pay(work):
+            self._bound_clusters(work / 5, clock, pool)
+            if self.bound.devices < (1 - PROOF.clear_gain) * first:
+                self._bound_clusters(work / 2, clock, pool)
+        ratios_help = self.bound.devices < (1 - PROOF.clear_gain) * first
+        wanting = int(self._in_range.sum())
+        plenty = self.bound.devices > max(PROOF.plenty * wanting, wanting - PROOF.most_conflicts)
         if plenty and gains <= PROOF.most_gains_for_conflicts and not self.is_proven:
             work = task.effort * min(200.0 * gains, 5e8 / task.network.num_aps)
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))
-        if self._clusters_may_help and not self.is_proven:
-            cells = task.effort * min(5000.0 * gains, 3e7)
+        if self._order_may_help and not (self.is_proven or ratios_help):
+            cells = task.effort * min(5000.0 * gains, 1.5e7)
             places, near = task.capacity.places, self.best.search(clock).neighbours
             self._lower(
                 relaxations.order_bound(task.network, task.target, places, near, clock, cells),
@@ -155,6 +167,17 @@ class Tightener:
     @property
     def _clusters_may_help(self) -> bool:
         return bool(self.bound.devices > (1 - PROOF.cluster_gain) * self.task.capacity.places.sum())
+
+    def _clusters_pay(self, work: float) -> bool:
+        is_full = self.task.capacity.places.sum() >= PROOF.cluster_places * self._num_aps
+        is_enough = work >= PROOF.least_cluster_work * self.task.network.gain.size
+        return bool(is_full and is_enough and self._clusters_may_help)
+
+    @property
+    def _order_may_help(self) -> bool:
+        if self._num_aps <= relaxations.PARAMS.largest_cluster:
+            return self._clusters_may_help
+        return bool(self.bound.devices > (1 - PROOF.clear_gain) * self.task.capacity.places.sum())
 
     # Each of the next three says whether more work could lower the bound.
 

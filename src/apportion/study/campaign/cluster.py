@@ -17,13 +17,14 @@ from apportion.study.campaign.pools import Result, drain
 _CONNECT_SECONDS = 10
 _COUNT_EVERY_SECONDS = 2.0
 _BLOCKS_PER_THREAD = 2  # One to run, and one on its way.
+_MOST_ALONE = 200  # More suspects than this first run side by side, which clears most of them.
 
 
 class ClusterPool:
     """Keeps a few blocks in flight for each thread of the cluster, as workers come and go.
 
-    Dask blames a death on every block that was assigned to the worker. So a suspect that it blames
-    runs once more with nothing else in flight, and only a death then is reported.
+    Dask blames a death on every block that was assigned to the worker. So a suspect's death is
+    reported only if it ran with nothing else in flight.
     """
 
     def __init__(self, address: str) -> None:
@@ -37,7 +38,7 @@ class ClusterPool:
         self._packed = b""
         self._busy: dict[Any, Block] = {}
         self._blamed: deque[Block] = deque()
-        self._is_alone = False
+        self._is_alone, self._num_suspects, self._has_warned = False, 0, False
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads, self._counted_at = 0, -_COUNT_EVERY_SECONDS
 
@@ -45,22 +46,23 @@ class ClusterPool:
         """Compile once on each host first: workers there share a cache."""
         self._packed = pack(methods)
         hosts = {address.rpartition(":")[0]: address for address in self._ask_threads()}
-        if not hosts:
-            logging.getLogger("apportion").warning(
-                "The scheduler has no workers yet. Start one with: dask worker %s", self._address
-            )
         warming = [self._start(None, workers=[w], allow_other_workers=True) for w in hosts.values()]
         for future in warming:
             self._outcome(future)
 
     def room(self) -> int:
+        self._count_threads()
         if self._blamed or self._is_alone:
             return 0
-        if time.monotonic() - self._counted_at >= _COUNT_EVERY_SECONDS:
-            self._threads, self._counted_at = sum(self._ask_threads().values()), time.monotonic()
         return _BLOCKS_PER_THREAD * max(1, self._threads) - len(self._busy)
 
     def submit(self, block: Block) -> None:
+        if block.suspect and self._num_suspects <= _MOST_ALONE:
+            self._blamed.append(block)
+        else:
+            self._run(block)
+
+    def _run(self, block: Block) -> None:
         future = self._start(block)
         self._busy[future] = block
         future.add_done_callback(self._ended.put)
@@ -69,19 +71,33 @@ class ClusterPool:
         results = []
         for future in drain(self._ended):
             block, finished = self._busy.pop(future), self._outcome(future)
+            rows = len(block.draws) * len(block.methods)
+            if finished is None and not block.suspect:
+                self._num_suspects += rows
             if finished is None and block.suspect and not self._is_alone:
                 self._blamed.append(block)
             else:
                 results.append((block, finished))
+                self._num_suspects -= rows * block.suspect
         if not self._busy:
             self._is_alone = bool(self._blamed)
             if self._blamed:
-                self.submit(self._blamed.popleft())
+                self._run(self._blamed.popleft())
         return results
 
     def close(self) -> None:
         self._busy.clear()
         self._client.close()
+
+    def _count_threads(self) -> None:
+        if time.monotonic() - self._counted_at < _COUNT_EVERY_SECONDS:
+            return
+        self._threads, self._counted_at = sum(self._ask_threads().values()), time.monotonic()
+        was_idle, self._has_warned = self._has_warned, not self._threads
+        if not self._threads and not was_idle:
+            logging.getLogger("apportion").warning(
+                "The scheduler has no workers. Start one with: dask worker %s", self._address
+            )
 
     def _connect(self) -> Any:
         remedy = "start one with `dask scheduler`, and give its address, as in tcp://host:8786"

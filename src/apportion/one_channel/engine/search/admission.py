@@ -27,7 +27,9 @@ class StrategyParams(NamedTuple):
         first_price: times the devices that fit on an AP: a little under the price of a full AP with
             no interference.
         few_devices: with `stable`, up to here a full search costs little more than a repair.
-        most_repairs: short searches near the start. They stop sooner once one gains only a device.
+        far_off: where weights differ and repairs gain this factor, a full search gains more still.
+        most_repairs: short searches near the start. They stop sooner once one gains only a light
+            device.
     """
 
     many_per_ap: int = 10
@@ -37,6 +39,7 @@ class StrategyParams(NamedTuple):
     most_gains_priced: float = 1e9
     first_price: float = 0.6
     few_devices: int = 64
+    far_off: float = 1.05
     most_repairs: int = 30
 
 
@@ -103,8 +106,10 @@ def admit(task: OneChannelTask, search: Search, bound: Bound) -> None:
     if not task.request.stable or search.best.score.value == 0:
         _build(task, search, bound.devices, goal)
         return
+    before = search.best.score.value
     _repair(task, search, bound.devices)
-    if search.num_devices <= STRATEGY.few_devices:
+    is_far_off = task.has_priorities and search.best.score.value > STRATEGY.far_off * before
+    if search.num_devices <= STRATEGY.few_devices or is_far_off:
         _build(task, search, bound.devices, math.inf)
         _repair(task, search, bound.devices)
 
@@ -174,6 +179,7 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
         WORK.repair_per_link * _size(search, limit),
         WORK.repair + WORK.repair_per_device * search.num_devices,
     )
+    light = min(1.0, float(np.quantile(task.value, 0.1))) if task.has_priorities else 1.0
     for _ in range(STRATEGY.most_repairs):
         before = search.best.score.value
         anneal(
@@ -181,7 +187,7 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
             search.best,
             Cooling(work, math.inf, 0.0, 0.0, COOLING.weighted_forcing * task.has_priorities),
         )
-        if search.best.score.value < before + 1.5:
+        if search.best.score.value < before + 1.5 * light:
             break
 
 

@@ -49,9 +49,9 @@ class ThroughputParams(NamedTuple):
     stable_devices: int = 100
     most_gains_to_reassociate: int = 1 << 21
     large_moves: float = 0.03
-    roomy_large_moves: float = 0.4
-    roomy_temperature: float = 1.0
-    roomy_work: float = 3.0
+    roomy_large_moves: float = 0.5
+    roomy_temperature: float = 1.5
+    roomy_work: float = 6.0
     roomy_aps: int = 20
 
 
@@ -141,7 +141,7 @@ def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
         return [run._replace(work=work, large_moves=0.0)]
     if served == np.isfinite(task.capacity.least_share).sum() and task.at_least is None:
         hot = run._replace(
-            work=work * PARAMS.roomy_work * min(1.0, num_aps / PARAMS.roomy_aps),
+            work=work * PARAMS.roomy_work * min(1.0, num_aps / PARAMS.roomy_aps) ** 1.5,
             temperature=PARAMS.roomy_temperature,
             large_moves=PARAMS.roomy_large_moves,
         )
