@@ -32,9 +32,12 @@ def blocks(length: int, width: int) -> Iterator[slice]:
 def map_blocks(
     function: Callable[[slice], _Result], length: int, width: int, threads: int
 ) -> Iterator[_Result]:
-    """A function of each of the `blocks`, in order, on threads where there are several."""
+    """A function of each of the `blocks`, in order, on threads where there are several.
+
+    The blocks are small, or each temporary would go back to the system and be paged in again.
+    """
     if threads == 1 or length * width <= _BLOCK_CELLS:
-        yield from map(function, blocks(length, width))
+        yield from map(function, blocks(length, 4 * width))
         return
     with ThreadPoolExecutor(threads) as pool:
-        yield from pool.map(function, blocks(length, width))
+        yield from pool.map(function, blocks(length, 4 * width))

@@ -33,11 +33,12 @@ class ProofParams(NamedTuple):
             is up to about a third of the solve. A hundred million take half a second.
         whole_aps: up to here "auto" branches on the ratios of all APs together,
         cluster_aps: and past it on those of clusters of this many,
+        cluster_share: with this share of the work, since setting them up takes the rest,
         least_cluster_work: if that leaves this much for each link of a cluster,
         cluster_places: if an AP has this many places,
         cluster_gain: and if they could beat the bound, since they seldom gain more than this share.
-        clear_gain: if a first try of ratios takes this share off the bound, they go on, and beat
-            the order bound, which on several clusters gains less.
+        clear_gain: ratios that take this share off the bound beat the order bound, which on several
+            clusters gains less.
         crowded: with this many devices for each AP, ratios suit a proof better than devices do.
         turn: the work on ratios between looks at the clock, and a turn of the other prover is about
             as long.
@@ -58,6 +59,7 @@ class ProofParams(NamedTuple):
     whole_aps: int = 8
     cluster_aps: int = 6
     least_cluster_work: float = 300.0
+    cluster_share: float = 0.6
     cluster_places: int = 20
     cluster_gain: float = 0.2
     clear_gain: float = 0.02
@@ -123,9 +125,7 @@ class Tightener:
             self._branch_on_ratios(work, clock, None)
             self._ratio_proof.plan_for(math.inf)
         elif self._clusters_pay(work):
-            self._bound_clusters(work / 5, clock, pool)
-            if self.bound.devices < (1 - PROOF.clear_gain) * first:
-                self._bound_clusters(work / 2, clock, pool)
+            self._bound_clusters(work * PROOF.cluster_share, clock, pool)
         ratios_help = self.bound.devices < (1 - PROOF.clear_gain) * first
         wanting = int(self._in_range.sum())
         plenty = self.bound.devices > max(PROOF.plenty * wanting, wanting - PROOF.most_conflicts)

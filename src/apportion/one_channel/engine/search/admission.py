@@ -23,7 +23,7 @@ class StrategyParams(NamedTuple):
         many_devices: but not where fewer than this fit in all.
         several_per_ap: from here on prices sometimes do, so both are tried.
         rounds: of pricing. Totals move by a few percent a round, and must cross decades.
-        most_gains_priced: over all rounds, about half a second. But half the rounds always run.
+        most_gains_priced: over all rounds, about half a second. But a third of them always run.
         first_price: times the devices that fit on an AP: a little under the price of a full AP with
             no interference.
         few_devices: with `stable`, up to here a full search costs little more than a repair.
@@ -57,6 +57,7 @@ class CoolingParams(NamedTuple):
             overload.
         forcing: the share of moves that force a device in.
         weighted_forcing: the same where weights differ, since a heavy device gets in no other way.
+        most_chill: a run that is cut short is up to this much cooler, with a higher penalty.
     """
 
     highest_temperature: float = 0.17
@@ -64,6 +65,7 @@ class CoolingParams(NamedTuple):
     penalty_weight: float = 0.2
     forcing: float = 0.05
     weighted_forcing: float = 0.3
+    most_chill: float = 0.4
 
 
 COOLING = CoolingParams()
@@ -132,7 +134,7 @@ def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> Non
         if per_ap >= STRATEGY.many_per_ap and limit >= STRATEGY.many_devices:
             if search.best.score.value < goal:
                 start = prices.run(full_power, price, max(10, round(task.effort * _rounds(search))))
-                anneal(search, start, cooling._replace(work=task.effort * _final_work(devices)))
+                anneal(search, start, _final_run(task, cooling))
             most = WORK.after_pricing + WORK.after_pricing_per_device * devices
             work = min(work, task.effort * most)
         else:
@@ -193,12 +195,19 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
 
 def _rounds(search: Search) -> float:
     affordable = STRATEGY.most_gains_priced / search.links.snr.size
-    return min(STRATEGY.rounds, max(STRATEGY.rounds / 2, affordable))
+    return min(STRATEGY.rounds, max(STRATEGY.rounds / 3, affordable))
 
 
-def _final_work(devices: int) -> float:
-    most = max(WORK.final, WORK.least_final_per_device * devices)
-    return min(WORK.final_per_device * devices, most)
+def _final_run(task: OneChannelTask, cooling: Cooling) -> Cooling:
+    devices = task.network.num_devices
+    full = WORK.final_per_device * devices
+    work = min(full, max(WORK.final, WORK.least_final_per_device * devices))
+    chill = max(work / full, COOLING.most_chill)
+    return cooling._replace(
+        work=task.effort * work,
+        temperature=cooling.temperature * chill,
+        penalty_weight=cooling.penalty_weight / chill,
+    )
 
 
 def _size(search: Search, limit: int) -> int:

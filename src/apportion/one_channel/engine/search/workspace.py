@@ -8,7 +8,7 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.compiled.bursts import Pacer
-from apportion.one_channel.engine.linalg.totals import TOTAL, received_power, responses
+from apportion.one_channel.engine.linalg.totals import TOTAL, Choice, received_power, responses
 from apportion.one_channel.engine.search.links import LinkTable, in_network, links_to
 from apportion.one_channel.engine.search.moves import new_move_state
 from apportion.one_channel.engine.search.packing import (
@@ -51,6 +51,7 @@ class Search:
         self.move = new_move_state(seed)
         self.best = self.empty()
         self.pacer = Pacer()
+        self._loaded: tuple[Choice, Floats | None] | None = None  # The last, since each costs K^3.
 
     def empty(self) -> Solution:
         """The solution that serves nobody."""
@@ -58,8 +59,12 @@ class Search:
 
     def load(self, solution: Solution) -> Packing | None:
         """A solution's state, free of the drift of updates. None if only drift made it feasible."""
-        response = responses(self.links.snr, choice_of(self.links, solution), self.clock)
-        return None if response is None else packing_of(self.links, solution, response)
+        choice = choice_of(self.links, solution)
+        if self._loaded is None or not all(map(np.array_equal, choice, self._loaded[0])):
+            response = responses(self.links.snr, choice, self.clock)
+            self._loaded = choice._replace(cost=choice.cost.copy()), response
+        response = self._loaded[1]
+        return None if response is None else packing_of(self.links, solution, response.copy())
 
     def association(self, solution: Solution) -> Ints:
         """(devices,) the network's AP for each device in a solution, or -1."""

@@ -34,6 +34,7 @@ class ThroughputParams(NamedTuple):
             quick.
         most_gains_to_reassociate: for trying the APs that suit top rates, which holds three
             matrices of this size.
+        most_polishing: multiplications: some seconds.
         large_moves: the share of moves that reassociate. They then take about half the work.
         roomy_large_moves, roomy_temperature: where everyone is served, for a first run of nearly
             nothing else, hot enough to trade one nearly empty AP for another.
@@ -48,6 +49,7 @@ class ThroughputParams(NamedTuple):
     full_per_ap: int = 10
     stable_devices: int = 100
     most_gains_to_reassociate: int = 1 << 21
+    most_polishing: float = 2e10
     large_moves: float = 0.03
     roomy_large_moves: float = 0.5
     roomy_temperature: float = 1.5
@@ -126,7 +128,15 @@ def _polish(task: OneChannelTask, search: Search, rate_terms: RateTerms) -> None
     """Top rates take a sweep for each device of an AP that reaches one."""
     sweep = search.num_aps * (4.0 * search.num_aps + 60) + len(search.links.ap)
     sweeps = 20 + (2 * search.num_devices / search.num_aps if task.is_capped else 0.0)
-    polish(search, rate_terms, sweep * min(sweeps, max(2.0, 2e10 / sweep / search.num_aps)))
+    affordable = max(2.0, PARAMS.most_polishing / sweep / search.num_aps)
+    if _is_full(task, int(np.count_nonzero(search.best.link >= 0))):
+        affordable = max(1.0, affordable / 10)
+    polish(search, rate_terms, sweep * min(sweeps, affordable))
+
+
+def _is_full(task: OneChannelTask, served: int) -> bool:
+    is_overloaded = served < np.isfinite(task.capacity.least_share).sum() and task.at_least is None
+    return bool(is_overloaded and served > PARAMS.full_per_ap * task.network.num_aps)
 
 
 def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
