@@ -101,7 +101,7 @@ class RatioProver:
         while self.work < goal and not self.is_finished:
             if not self._is_stepping or self.bound < self._need:
                 self._begin_step()
-            self._round(min(PARAMS.burst, goal - self.work), pool)
+            self._round(goal - self.work, pool)
             if all(map(is_idle, self._paths)):
                 self._end_step()
             elif self._overruns:
@@ -149,7 +149,7 @@ class RatioProver:
             path.cursor.work, path.cursor.need = 0.0, max(self._need, self._least_need)
 
         def run(path: Path) -> int:
-            return descend(self.items, path, work)
+            return descend(self.items, path, min(PARAMS.burst, work / len(busy)))
 
         reports = list(map(run, busy) if pool is None or len(busy) == 1 else pool.map(run, busy))
         for path, report in zip(busy, reports, strict=True):

@@ -145,7 +145,7 @@ class Tightener:
         """The provers take turns, until one ends or the time does."""
         is_crowded = self._in_range.sum() >= PROOF.crowded * self._num_aps
         on_ratios = PROOF.turn / (1 if is_crowded or not self.can_prove else PROOF.favour)
-        on_devices = PROOF.turn / 20 / (PROOF.favour if is_crowded else 1)
+        on_devices = PROOF.turn / 5 / (PROOF.favour if is_crowded else 1)
         is_patient = self.can_prove or clock.time_limit < math.inf
         left = math.inf if is_patient else self.task.effort * PROOF.patience[not self._has_few_aps]
         while not self.is_proven and left > 0:

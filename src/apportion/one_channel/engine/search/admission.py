@@ -57,7 +57,6 @@ class CoolingParams(NamedTuple):
             overload.
         forcing: the share of moves that force a device in.
         weighted_forcing: the same where weights differ, since a heavy device gets in no other way.
-        most_chill: a run that is cut short is up to this much cooler, with a higher penalty.
     """
 
     highest_temperature: float = 0.17
@@ -65,7 +64,6 @@ class CoolingParams(NamedTuple):
     penalty_weight: float = 0.2
     forcing: float = 0.05
     weighted_forcing: float = 0.3
-    most_chill: float = 0.4
 
 
 COOLING = CoolingParams()
@@ -202,12 +200,7 @@ def _final_run(task: OneChannelTask, cooling: Cooling) -> Cooling:
     devices = task.network.num_devices
     full = WORK.final_per_device * devices
     work = min(full, max(WORK.final, WORK.least_final_per_device * devices))
-    chill = max(work / full, COOLING.most_chill)
-    return cooling._replace(
-        work=task.effort * work,
-        temperature=cooling.temperature * chill,
-        penalty_weight=cooling.penalty_weight / chill,
-    )
+    return cooling._replace(work=task.effort * work).cut_to(work / full)
 
 
 def _size(search: Search, limit: int) -> int:

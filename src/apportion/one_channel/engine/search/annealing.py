@@ -40,12 +40,15 @@ class AnnealingParams(NamedTuple):
         least_moves: moves in one visit to a region: about two for each of its APs.
         links_per_move: one more move for this many links scanned on opening it, which keeps the
             opening a small share of the work.
+        most_chill: a run that is cut short has no time to melt and freeze, so it is up to this much
+            cooler, with a penalty as much higher.
     """
 
     last_temperature: float = 0.4
     last_penalty: float = 0.25
     least_moves: int = 30
     links_per_move: int = 40
+    most_chill: float = 0.4
 
 
 PARAMS = AnnealingParams()
@@ -60,21 +63,29 @@ class Cooling(NamedTuple):
     penalty_weight: float  # The value of one unit of congestion.
     forcing: float = 0.0  # The share of moves that force a device in.
 
+    def cut_to(self, share: float) -> "Cooling":
+        """The cooling that suits a run with only this share of the work that it wants."""
+        chill = max(min(share, 1.0), PARAMS.most_chill)
+        return self._replace(
+            temperature=self.temperature * chill, penalty_weight=self.penalty_weight / chill
+        )
+
 
 def anneal(search: Search, start: Solution, cooling: Cooling) -> Solution:
     """Search from a solution. Offer the best that turns up to `search`, and return it."""
     packing = search.load(start)
     if packing is None:
         return search.empty()
-    found = search.solution(packing)
+    found, spent = search.solution(packing), 0.0
     try:
         for until, done in search.bursts(cooling.work):
             search.clock.report(
                 f"serving more devices: {np.count_nonzero(found.link >= 0):,} so far, {done:.0%}"
             )
             value = float(search.links.value[packing.link[packing.link >= 0]].sum())
-            found = duplicate(found)
-            _walk(search.links, packing, search.region, search.move, found, cooling, value, until)
+            found, spent = duplicate(found), spent + until - done * cooling.work
+            paced = cooling.cut_to(spent / until) if search.pacer.hurried else cooling
+            _walk(search.links, packing, search.region, search.move, found, paced, value, until)
             if found.score.value >= cooling.goal:
                 break
         checked = search.adopt(search.association(found))
