@@ -1,12 +1,11 @@
 """The largest network that method="exact" proves in a given time, beside its peers."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from statistics import median
 from typing import NamedTuple
 
 import apportion
-from apportion import InputError, Network
+from apportion import Network
 from benchmarks.measuring import ONE_THREAD, in_own_process, is_quick, timed
 from benchmarks.networks import uniform
 from benchmarks.peers import big_m
@@ -72,13 +71,11 @@ def _proven_count(solver: str, network: Network, limit: float) -> int | None:
     if solver in big_m.SOLVERS:
         answer = big_m.solve(network, solver, limit, cuts=True)
         return answer.claimed if answer.optimal else None
-    options = ONE_THREAD if solver == "exact" else None
-    with suppress(InputError):  # Brute force refuses what it could never end.
-        plan = apportion.solve(
-            network, method=solver, objective="served", time_limit=limit, options=options
-        )
-        return plan.num_served if plan.status == "optimal" else None
-    return None
+    options = ONE_THREAD if solver == "exact" else {"max_choices": 1e30}
+    plan = apportion.solve(
+        network, method=solver, objective="served", time_limit=limit, options=options
+    )
+    return plan.num_served if plan.status == "optimal" else None
 
 
 def _climb(solver: str, sizes: list[Size], limit: float) -> list[Rung]:
