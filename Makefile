@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 py
 	&& echo $$name && break; done)
 VENV ?= .venv
 BIN = $(VENV)/bin
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable
 
 .PHONY: demo test test-quick lint bench
 
@@ -16,12 +16,13 @@ demo: $(VENV)/.base
 # ARGS goes to pytest, as in: make test ARGS=tests/cli
 test: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.warm_up
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 # What depends most on the version of Python. CI runs it on the newest that it finds.
 test-quick: $(VENV)/.dev
-	$(BIN)/python -m benchmarks.warm_up
-	$(BIN)/python -m pytest -n 2 $(addprefix tests/,cli compiled controller formats model study)
+	$(BIN)/python -c 'from apportion.study.warming import warm_up; warm_up()'
+	$(BIN)/python -m pytest -n 2 $(addprefix tests/,controller formats model) \
+		-k 'not (radio or site or kill or openapi)'
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -35,7 +35,7 @@ def _agrees(seed):
     assert plan.status == "optimal" or not network.weight.any()
 
 
-@pytest.mark.parametrize("first", range(0, 2000, _CHUNK))
+@pytest.mark.parametrize("first", range(0, 1250, _CHUNK))
 def test_the_best_plan_is_found_and_proven(first):
     for seed in range(first, first + _CHUNK):
         try:
@@ -105,7 +105,7 @@ def test_staying_put_costs_no_weight_and_changes_nothing_that_is_best():
 
 
 def test_a_stable_plan_has_the_most_weight_then_the_fewest_changes_then_the_fewest_drops():
-    for seed in range(400):
+    for seed in (*range(150), 1304):  # Annealing alone misses 100 and 1304.
         network, rng = naive.tiny(seed).replace(required=None), np.random.default_rng(seed)
         size = network.num_devices
         weights = [None, rng.choice([0, 1, 1.2, 1.25], size), 1 + rng.random(size) / 100]

@@ -55,7 +55,9 @@ def test_two_workers_give_the_rows_of_a_serial_run(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_campaign_resumes_with_no_row_lost_or_doubled(tmp_path, stop):
-    (tmp_path / "script.py").write_text(SCRIPT)
+    # A job in the background inherits a Ctrl-C that is ignored.
+    heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    (tmp_path / "script.py").write_text(heed + SCRIPT)
     (tmp_path / "STALL").touch()
     command = [sys.executable, "script.py"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as campaign:
