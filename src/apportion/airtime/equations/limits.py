@@ -44,6 +44,14 @@ def lone_airtime(network: Network, snr: Floats) -> Floats:
     return np.where((airtime <= capacity(network)) & (network.demand > 0), airtime, np.inf)
 
 
+def places(airtime: Floats, room: Floats | float) -> Ints:
+    """(aps,) the most of each row's airtimes that fit in its room."""
+    counts: Ints = (np.sort(airtime, axis=1).cumsum(axis=1) <= np.reshape(room, (-1, 1))).sum(
+        axis=1
+    )
+    return counts
+
+
 def least_airtime(network: Network) -> Floats:
     """(devices,) `lone_airtime` on each device's best link."""
     best = np.zeros(network.num_devices)

@@ -63,11 +63,11 @@ def solve_for_outage(
         network, outage, shadowing_db, validation.whole_number("seed", seed), clock
     )
     search = ChanceConstrainedSearch(constraints, clock, seed, options)
-    stop_reason = "completed"
     try:
         search.run(method, start)
         if objective != "served":
             search.spend_spare_power()
+        stop_reason = "time-limit" if search.was_hurried else "completed"
     except KeyboardInterrupt:
         if search.best is None:
             raise KeyboardInterrupt from None  # The engine's own plan would not meet the chance.
@@ -78,9 +78,7 @@ def solve_for_outage(
         spread(network, search.best.links, search.best.power_w),
         bound=None if search.nominal is None else search.nominal.bound,
         weight_bound=None if search.nominal is None else search.nominal.weight_bound,
-        stop_reason="time-limit"
-        if stop_reason == "completed" and search.was_hurried
-        else stop_reason,
+        stop_reason=stop_reason,
         details={"outage": outage, "shadowing_db": shadowing_db},
     )
     plan = make_plan(network, outcome, method, objective)

@@ -34,10 +34,9 @@ def ratio_items(network: Network, aps: Ints, weight: Floats) -> Items:
         heard_w[row] = leak * top_w[k]
         wanted_w = signal * top_w[k] / units.db_to_linear(network.margin_db[usable])
         terms.append(np.vstack([heard_w, network.noise_w[usable] + extra_w]) / wanted_w)
-    places = (np.sort(airtime, axis=1).cumsum(axis=1) <= capacity).sum(axis=1)
     with np.errstate(all="ignore"):
         curve = _curve(network), network.demand / capacity, 1 / network.max_rate
-    return items_of(terms, devices, weight, places, curve)
+    return items_of(terms, devices, weight, limits.places(airtime, capacity), curve)
 
 
 def _curve(network: Network) -> Curve:

@@ -34,7 +34,7 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
     capacity, places = limits.room_left(network).max(axis=1), network.num_devices
     if network.gain.size <= PARAMS.most_links:
         airtime = limits.lone_airtime(network, limits.lone_snr(network, slice(None)))
-        places = int((np.sort(airtime, axis=1).cumsum(axis=1) <= capacity[:, None]).sum())
+        places = int(limits.places(airtime, capacity).sum())
     else:
         airtime, capacity = (
             limits.least_airtime(network)[None],
