@@ -7,6 +7,7 @@ import pytest
 
 from apportion.formats.reader import load_network
 from apportion.formats.tables import text as text_tables
+from apportion.views.inspection import layout_flags
 from tests.formats.samples import assert_sample, long, read, read_with_flags, save, wide
 from tests.formats.test_logs import LOGS
 
@@ -66,18 +67,18 @@ def test_a_steady_ap_stays(tmp_path):
 def test_the_flags_that_inspect_shows_give_the_same_network(tmp_path, name):
     path = save(tmp_path, LOGS[name])
     found = load_network(path, {})
-    again = read_with_flags(path, *shlex.split(found.survey.layout.flags(found.survey.table)))
+    again = read_with_flags(path, *shlex.split(layout_flags(found.survey)))
     np.testing.assert_array_equal(again.gain, found.network.gain)
 
 
 @pytest.mark.parametrize("rows", [wide(), wide(blank="N/A"), long(), [*long(), [], ["# end"]]])
-@pytest.mark.parametrize("piece_bytes", [64, 200])
+@pytest.mark.parametrize("chunk_bytes", [64, 200])
 def test_large_files_are_parsed_by_arrow_to_the_same_effect(
-    tmp_path, monkeypatch, rows, piece_bytes
+    tmp_path, monkeypatch, rows, chunk_bytes
 ):
     path = save(tmp_path, rows)
     plain = read(path)
-    monkeypatch.setattr(text_tables, "PIECE_BYTES", piece_bytes)
+    monkeypatch.setattr(text_tables, "ARROW_CHUNK_BYTES", chunk_bytes)
     network = read(path)
     assert_sample(network)
     assert (network.ap_names, network.device_names) == (plain.ap_names, plain.device_names)

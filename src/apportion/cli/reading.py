@@ -11,7 +11,7 @@ from apportion.formats import choices
 from apportion.model import defaults
 
 if TYPE_CHECKING:
-    from apportion.formats.reader import Account
+    from apportion.formats.reader import ReadResult
     from apportion.model.network import Network
 
 
@@ -47,7 +47,7 @@ class RadioFlags:
     max_power_dbm: Annotated[
         _Number,
         _radio(
-            "DBM", f"Each AP's power budget. Default: the radio's, or {defaults.MAX_POWER_DBM:g}."
+            "DBM", f"Each AP's maximum power. Default: the radio's, or {defaults.MAX_POWER_DBM:g}."
         ),
     ] = None
     bandwidth_hz: Annotated[
@@ -138,7 +138,7 @@ class Reading:
         _Text, _reading("KIND", f"What the numbers are: {', '.join(choices.VALUES)}.")
     ] = None
     survey_power_dbm: Annotated[
-        _Number, _reading("DBM", "What the APs sent during an RSSI survey. Default: the budget.")
+        _Number, _reading("DBM", "The APs' power during an RSSI survey. Default: their maximum.")
     ] = None
     percent_scale: Annotated[
         _Text, _reading("LOW,HIGH", "For percentages: the dBm of 0% and of 100%, as in -100,-50.")
@@ -147,7 +147,7 @@ class Reading:
         None
     )
     columns: Annotated[
-        _Texts, _reading("PATTERN", "A glob for the columns that hold readings. Repeats.")
+        _Texts, _reading("PATTERN", "Columns of readings: name, glob, number or range. Repeats.")
     ] = None
     ignore: Annotated[
         _Texts, _reading("COLUMN", "Skip a column: name, glob or number from 1. Repeats.")
@@ -167,7 +167,7 @@ class Reading:
         _Text, _devices("FILE", "A table of demands, weights, positions... by device name.")
     ] = None
     ap_table: Annotated[
-        _Text, _devices("FILE", "A table of channels, powers, budgets... by AP name.")
+        _Text, _devices("FILE", "A table of channels, powers, positions... by AP name.")
     ] = None
     field: Annotated[
         _Texts, _devices("FIELD=COLUMN", "Take a field such as demand from this column. Repeats.")
@@ -240,7 +240,7 @@ class NetworkSource:
         """Read the network, and say on standard error how it was read."""
         return self.account().network
 
-    def account(self) -> "Account":
+    def account(self) -> "ReadResult":
         """The same, with all that is known of the file."""
         from apportion.formats.reader import load_network
 
@@ -248,7 +248,7 @@ class NetworkSource:
             flags = (
                 asdict(self.airtime) | asdict(self.radio) | asdict(self.reading) | asdict(self.site)
             )
-            account = load_network(self.file, flags)
-        for line in account.lines():
+            result = load_network(self.file, flags)
+        for line in result.lines():
             note(line)
-        return account
+        return result

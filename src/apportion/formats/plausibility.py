@@ -8,7 +8,7 @@ from apportion.model.network import Network
 from apportion.radio_models import model_of
 
 # With fewer devices, a network in which each hears one AP is likelier an example than a survey.
-_LEAST_SURVEYED = 8
+_MIN_SURVEYED = 8
 _MOSTLY = 0.95
 
 
@@ -42,7 +42,7 @@ def survey_warnings(network: Network, is_survey: bool) -> list[str]:
             f"its APs are on {len(channels)} channels ({listing(list(map(str, channels)))}), but "
             "the paper's model puts all on one; to plan channels, use --radio"
         )
-    if is_survey and network.num_aps > 1 and network.num_devices >= _LEAST_SURVEYED:
+    if is_survey and network.num_aps > 1 and network.num_devices >= _MIN_SURVEYED:
         sample = network.gain[:, :: 1 + network.gain.size // 1_000_000]
         heard = np.count_nonzero(sample, axis=0)
         if (heard == 1).sum() >= _MOSTLY * np.count_nonzero(heard) > 0:

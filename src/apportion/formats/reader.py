@@ -11,21 +11,23 @@ from apportion.base.errors import InputError
 from apportion.base.text import count, listing, printable
 from apportion.formats import native, radio, radio_file, side_tables, vocabulary
 from apportion.formats.atomic import PathLike
-from apportion.formats.draft import Draft
+from apportion.formats.builder import NetworkBuilder
 from apportion.formats.files import opened
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import OPTION_NAMES, Options, pairs, several
 from apportion.formats.plausibility import physical_warnings, survey_warnings
-from apportion.formats.site import steps as site
+from apportion.formats.site.steps import SITE_KEYWORDS, Site
 from apportion.formats.source import read_source
-from apportion.formats.survey.reading import Survey
-from apportion.formats.survey.scale import gain_matrix
+from apportion.formats.survey.assembly import Survey
+from apportion.formats.survey.scale import GAIN, gain_matrix
 from apportion.model.network import Network, usual_levels
 
 _SIDE_TABLES = {"device_table": "devices", "ap_table": "aps"}
 _NETWORK_KEYWORDS = (*native.KEYWORDS[1:], *radio.IN_DBM, *radio_file.CHANGES)
-_KEYWORDS = (*OPTION_NAMES, *_SIDE_TABLES, *site.KEYWORDS, *_NETWORK_KEYWORDS)
-_LEVELS = {"bandwidth_hz": "bandwidth", "noise_w": "noise", "max_power_w": "budgets"}
+_KEYWORDS = (*OPTION_NAMES, *_SIDE_TABLES, *SITE_KEYWORDS, *_NETWORK_KEYWORDS)
+_TEXTUAL = ("weight", "required", "allowed")
+_LEVELS = {"bandwidth_hz": "bandwidth", "noise_w": "noise", "max_power_w": "maximum powers"}
+_TABLE_OPTIONS = ("values", "rows", "columns", "ignore", "not_heard", "table", "where", "axes")
 _WARNING = "warning: "
 # Published code for cell-free MIMO has powers in mW, so its gain over noise is the SNR at 1 mW.
 _OVER_NOISE_W = 1e-3
@@ -44,14 +46,14 @@ def read_network(path: PathLike, **options: Any) -> Network:
     Raises:
         InputError: the file is damaged or ambiguous. The message names the flags to add.
     """
-    account = load_network(path, options)
-    for line in account.lines():
+    result = load_network(path, options)
+    for line in result.lines():
         level = logging.WARNING if line.startswith(_WARNING) else logging.INFO
         logging.getLogger("apportion").log(level, "%s", line)
-    return account.network
+    return result.network
 
 
-class Account(NamedTuple):
+class ReadResult(NamedTuple):
     """A network, and how it was read. `survey` is None for apportion's own files."""
 
     network: Network
@@ -71,50 +73,57 @@ class Account(NamedTuple):
         return list(dict.fromkeys(self.findings.warnings))
 
 
-def load_network(path: PathLike, keywords: Mapping[str, Any]) -> Account:
+def load_network(path: PathLike, keywords: Mapping[str, Any]) -> ReadResult:
     """Read a network as `read_network` does, but say nothing."""
     if unknown := [name for name in keywords if name not in _KEYWORDS]:
         raise InputError(f"{unknown[0]!r} is not an option of reading; use {', '.join(_KEYWORDS)}")
     given = {name: value for name, value in keywords.items() if value is not None}
     options = Options.of(given)
     findings = Findings(options.as_is)
-    with opened(path) as (plain, kind), findings.settled():
+    with opened(path) as (plain, kind), findings.raising_questions():
         arguments, survey = read_source(plain, kind, options, findings)
         if survey is None:
             _check_stored(arguments, given, findings)
     has_channels, is_raw = "channels" in given, arguments.get("radio") is None
     given = radio_file.with_radio(given, arguments.get("radio"))
-    steps = site.SiteSteps(given, is_raw, has_channels, findings)
     ap_gain = given.pop("ap_gain") if isinstance(given.get("ap_gain"), str | os.PathLike) else None
+    site = Site(given, is_raw, has_channels, findings)
     shape = arguments["gain"].shape if survey is None else survey.readings.shape
-    draft = _gather(arguments, survey, shape, given, options, findings, steps)
-    is_relative = survey is None or survey.layout.scale.quantity == "gain"
-    steps.settle_powers(draft, survey is not None and survey.layout.scale.is_power)
-    how = "apportion's own format"
+    known = arguments | given
+    usual = usual_levels(known.get("radio"), known.get("bandwidth_hz"))
+    builder = NetworkBuilder(arguments, shape, usual, findings)
+    _gather(builder, survey, site, given, options)
+    scale, how = GAIN if survey is None else survey.layout.scale, "apportion's own format"
+    site.infer_powers(builder, scale.is_power)
     if survey is not None:
-        sent_w = _add_gain(survey, draft)
-        how = f"{survey.form}, {survey.layout.scale.description}{_at_power(sent_w)}"
-        steps.sent_w = sent_w if survey.layout.scale.is_power else None
-    if arguments.pop("survey_power_w", None) is not None and is_relative:
-        findings.warnings.append("the survey power has no effect, since the values are not RSSI")
+        sent_w = _add_gain(survey, builder)
+        how = f"{survey.form}, {scale.description}{_at_power(sent_w)}"
+        site.sent_w = sent_w if scale.is_power else None
+    if arguments.pop("survey_power_w", None) is not None and scale.quantity == "gain":
+        findings.warn("the survey power has no effect, since the values are not RSSI")
     try:
-        network = steps.owned(Network(**arguments), draft, options, ap_gain)
+        network = site.own_network(Network(**arguments), builder, options, ap_gain)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     size = f"{count(network.num_aps, 'AP')} x {count(network.num_devices, 'device')}"
     findings.warnings += physical_warnings(network) + survey_warnings(network, survey is not None)
-    return Account(network, survey, f"Read {path}: {size}; {how}.", findings, steps.sent_w)
+    return ReadResult(network, survey, f"Read {path}: {size}; {how}.", findings, site.sent_w)
 
 
-def _add_gain(survey: Survey, draft: Draft) -> Floats | None:
+def _add_gain(survey: Survey, builder: NetworkBuilder) -> Floats | None:
     """Turn the readings into gains. Gives what the APs sent, if that matters."""
     scale, sent_w, noise_w = survey.layout.scale, None, None
     if scale.quantity == "gain-over-noise":
-        draft.arguments.setdefault("survey_power_w", _OVER_NOISE_W)
-        noise_w = draft.current("noise_w", "devices")
+        builder.arguments.setdefault("survey_power_w", _OVER_NOISE_W)
+        noise_w = builder.current("noise_w", "devices")
     if scale.quantity != "gain":
-        sent_w = _survey_power_w(draft)
-    draft.arguments["gain"] = gain_matrix(survey.readings, scale, sent_w, noise_w)
+        sent_w = builder.current("survey_power_w", "aps")
+        if not (sent_w > 0).all():
+            raise InputError(
+                f"AP {quoted(builder.names('aps')[int(sent_w.argmin())])} has a maximum power of "
+                "0; give the power that the APs sent during the survey with --survey-power-dbm"
+            )
+    builder.arguments["gain"] = gain_matrix(survey.readings, scale, sent_w, noise_w)
     return sent_w
 
 
@@ -123,77 +132,53 @@ def _check_stored(arguments: dict[str, Any], given: Mapping[str, Any], findings:
     network = Network(**arguments)
     arguments.update(gain=network.gain, radio=network.radio)
     if "radio" in given and (kept := [word for key, word in _LEVELS.items() if key in arguments]):
-        findings.notes.append(f"the file's own {listing(kept)} stay under this radio")
-    if idle := [
-        name
-        for name in ("values", "rows", "columns", "ignore", "not_heard", "table", "where", "axes")
-        if name in given
-    ]:
+        findings.note(f"the file's own {listing(kept)} stay under this radio")
+    if idle := [name for name in _TABLE_OPTIONS if name in given]:
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in idle)
-        findings.warnings.append(f"{flags}: no effect on apportion's own files")
+        findings.warn(f"{flags}: no effect on apportion's own files")
     keeps_noise = "noise_w" in arguments and not {"noise_w", "noise_dbm"} & given.keys()
     if keeps_noise and given.get("bandwidth_hz", network.bandwidth_hz) != network.bandwidth_hz:
-        findings.warnings.append("the stored noise stays with another bandwidth; see --noise-dbm")
+        findings.warn("the stored noise stays with another bandwidth; see --noise-dbm")
 
 
 def _gather(
-    arguments: dict[str, Any],
+    builder: NetworkBuilder,
     survey: Survey | None,
-    shape: tuple[int, ...],
+    site: Site,
     given: Mapping[str, Any],
     options: Options,
-    findings: Findings,
-    steps: site.SiteSteps,
-) -> Draft:
-    """Add to `arguments`, in rising precedence: columns, flags, side tables, and name patterns."""
-    known = {**arguments, **given}
-    usual = usual_levels(known.get("radio"), known.get("bandwidth_hz"))
-    by_name = {k: given[k] for k in ("weight", "required", "allowed") if _is_textual(given.get(k))}
-    plain = {k: v for k, v in given.items() if k in _NETWORK_KEYWORDS and k not in by_name}
-    flags = radio.network_keywords(plain, usual.bandwidth_hz)
+) -> None:
+    """Add, in rising precedence: columns, flags, side tables, and name patterns."""
+    arguments, findings = builder.arguments, builder.findings
+    textual = {k: given[k] for k in _TEXTUAL if _is_textual(given.get(k))}
+    plain = {k: v for k, v in given.items() if k in _NETWORK_KEYWORDS and k not in textual}
+    flags = radio.network_keywords(plain, builder.usual.bandwidth_hz)
     if options.survey_power_dbm is not None:
         sent_dbm = radio.decibels("survey_power_dbm", options.survey_power_dbm)
         flags["survey_power_w"] = units.dbm_to_w(sent_dbm)
-    draft = Draft(arguments, shape, usual, findings)
-    fields = list(survey.fields) if survey else []
-    draft.add_fields(fields, overridden=flags)
-    draft.bar(survey.barred if survey else [])
+    builder.add_fields(survey.fields if survey else [], overridden=flags)
+    builder.forbid(survey.forbidden if survey else [])
     arguments.update(flags)
-    steps.find_radios(draft, survey)
+    site.find_radios(builder, survey)
+    names = builder.names
     for keyword, kind in _SIDE_TABLES.items():
         if keyword in given:
-            side = side_tables.read_fields(
-                given[keyword], kind, draft.names(kind), options, findings
-            )
-            draft.add_fields((kind, field) for field in side)
-            fields += [(kind, field) for field in side]
-    _check_declared(options, {field.name.field for _, field in fields if field.name.declared})
-    draft.add_positions()
-    arguments.update({name: value for name, value in flags.items() if "positions" in name})
-    _add_by_name(draft, by_name, options, findings)
-    return draft
-
-
-def _check_declared(options: Options, found: set[str]) -> None:
+            fields = side_tables.read_fields(given[keyword], kind, names(kind), options, findings)
+            builder.add_fields((kind, field) for field in fields)
     for key, column in options.field:
-        name = vocabulary.field_name(key) or vocabulary.ap_fact(key) or vocabulary.ap_setting(key)
-        if name is None or name.field not in found:
+        if (name := vocabulary.any_field(key)) is None or name.field not in builder.declared:
             raise InputError(f"--field {key}={column} matches no column that can give {key}")
-
-
-def _add_by_name(
-    draft: Draft, given: Mapping[str, Any], options: Options, findings: Findings
-) -> None:
-    if "weight" in given:
+    builder.add_positions()
+    arguments.update({name: value for name, value in flags.items() if "positions" in name})
+    if "weight" in textual:
         rules = pairs("--weight", given["weight"], "PATTERN=WEIGHT, such as 'alarm*=5'")
-        draft.set_by_pattern("weight", [(pattern, _weight(text)) for pattern, text in rules])
-    if "required" in given:
-        draft.set_by_pattern("required", [(name, 1.0) for name in several(given["required"])])
-    if "allowed" in given:
-        names = {kind: draft.names(kind) for kind in ("aps", "devices")}
-        allowed = side_tables.read_allowed(given["allowed"], names, options, findings)
-        draft.arguments["allowed"] = allowed
-        findings.notes.append(f"{count(int((~allowed).sum()), 'link')} not allowed")
+        builder.set_by_pattern("weight", [(pattern, _weight(text)) for pattern, text in rules])
+    if "required" in textual:
+        builder.set_by_pattern("required", [(name, 1.0) for name in several(given["required"])])
+    if "allowed" in textual:
+        both = {kind: names(kind) for kind in ("aps", "devices")}
+        arguments["allowed"] = side_tables.read_allowed(given["allowed"], both, options, findings)
+        findings.note(f"{count(int((~arguments['allowed']).sum()), 'link')} not allowed")
 
 
 def _is_textual(value: Any) -> bool:
@@ -208,16 +193,6 @@ def _weight(text: str) -> float:
         return validation.number("--weight", float(text))
     except ValueError:
         raise InputError(f"--weight is {text!r}; it must be a number of at least 0") from None
-
-
-def _survey_power_w(draft: Draft) -> Floats:
-    sent_w = draft.current("survey_power_w", "aps")
-    if not (sent_w > 0).all():
-        raise InputError(
-            f"AP {quoted(draft.names('aps')[int(sent_w.argmin())])} has a budget of 0; "
-            "give the power that the APs sent during the survey with --survey-power-dbm"
-        )
-    return sent_w
 
 
 def _at_power(sent_w: Floats | None) -> str:

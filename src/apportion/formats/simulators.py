@@ -23,12 +23,8 @@ from apportion.model.network import Network
 from apportion.model.radio import Radio
 
 _MIXED_USERS = "the transmitters have different users; load one set, with rx_sets=[...]"
-_NUMBERS = (
-    *IN_DBM,
-    *IN_DBM.values(),
-    *RATES,
-    *("bandwidth_hz", "current_power_w", "ap_positions_m", "device_positions_m"),
-)
+_POSITIONS = ("ap_positions_m", "device_positions_m")
+_NUMBERS = (*IN_DBM, *IN_DBM.values(), *RATES, *_POSITIONS, "bandwidth_hz", "current_power_w")
 
 
 def from_sionna_rt(radio_map: Any, *, cells: ArrayLike | None = None, **keywords: Any) -> Network:
@@ -46,9 +42,8 @@ def from_sionna_rt(radio_map: Any, *, cells: ArrayLike | None = None, **keywords
         raise InputError(f"path_gain has shape {gain.shape}; give (tx, y, x) or (tx, cells)")
     keep = gain.any(axis=0) if cells is None else validation.flags("cells", cells, gain.shape[1:])
     pattern = "y{}x{}" if gain.ndim == 3 else "cell{}"
-    found: dict[str, Any] = {
-        "device_names": [pattern.format(*index) for index in np.argwhere(keep).tolist()]
-    }
+    names = [pattern.format(*index) for index in np.argwhere(keep).tolist()]
+    found: dict[str, Any] = {"device_names": names}
     if hasattr(radio_map, "cell_centers"):
         centers = _array("cell_centers", radio_map.cell_centers)
         # A mesh's centres are a Mitsuba point, which converts with its coordinates first.
@@ -104,7 +99,7 @@ def from_crrm(simulator: Any, **keywords: Any) -> Network:
 
     Args:
         simulator: a `CRRM.Simulator`, which is brought up to date and also gives the positions,
-            budgets, bandwidth and noise. Or its `g.data`: linear gains of shape (devices, cells).
+            maximum powers, bandwidth and noise. Or its `g.data`: (devices, cells) linear gains.
 
     Subbands become channels 1, 2 and so on where each cell sends on only one, or where a `radio`
     is given. Otherwise they are merged into one channel, with a warning.
@@ -189,7 +184,7 @@ def _plain(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Sionna holds each number in an array of length 1, and so each position in a (3, 1) one."""
     plain = dict(keywords)
     for name in filter(keywords.__contains__, _NUMBERS):
-        value, is_place = keywords[name], name.endswith("positions_m")
+        value, is_place = keywords[name], name in _POSITIONS
         if isinstance(value, list | tuple):
             plain[name] = [_squeezed(name, item, 1 if is_place else 0) for item in value]
         elif not is_place:

@@ -7,13 +7,13 @@ from typing import Any
 from apportion.formats import documents, native, vocabulary
 from apportion.formats.arrays import matrix
 from apportion.formats.arrays.axes import load_matrix
-from apportion.formats.arrays.companions import Companions
 from apportion.formats.arrays.containers import variables_in
-from apportion.formats.detection.kinds import stated_scale
-from apportion.formats.detection.surveys import read_survey
+from apportion.formats.arrays.side_variables import SideVariables
+from apportion.formats.detection.pipeline import read_survey
+from apportion.formats.detection.scales import stated_scale
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options, matching
-from apportion.formats.survey.reading import Survey
+from apportion.formats.survey.assembly import Survey
 from apportion.formats.tables.cell_table import CellTable, open_grid
 
 
@@ -52,14 +52,14 @@ def _read_array(
     with variables_in(path, kind) as variables:
         name = matrix.choose_variable(variables, wanted, findings)
         array, by_aps = load_matrix(name, variables[name], index, options, findings)
-        companions, scale = Companions(variables, name, index), stated_scale(options)
-        is_open = variables[name].kind != "c" and not vocabulary.quantity_of(matrix.leaf(name))
+        beside, scale = SideVariables(variables, name, index), stated_scale(options)
+        is_open = variables[name].kind != "c" and not vocabulary.quantity_of(vocabulary.leaf(name))
         is_survey = scale.is_power if scale else is_open
-        hint = "aps" if by_aps else companions.rows_hint(array.shape, is_survey)
+        hint = "aps" if by_aps else beside.rows_hint(array.shape, is_survey)
         options = replace(options, rows="aps") if by_aps else options
         table = matrix.ArrayTable(name, array, variables[name].unit, options)
         survey = read_survey(table, options, findings, hint)
-        arguments = companions.add_to(survey, findings)
+        arguments = beside.add_to(survey, findings)
         table.release()
     if name:
         survey.form = f"variable {quoted(name)}, {survey.form}"

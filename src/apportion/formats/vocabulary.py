@@ -2,14 +2,12 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-
-def _listed(text: str) -> list[str]:
-    return text.split()
-
+_listed = str.split
 
 # In each list, a word is a better name for the thing than the words after it.
 DEVICE_WORDS = _listed(
@@ -40,6 +38,7 @@ _OF_APS = _listed(
     "northing txpower std channel frequency freq"
 )
 _STATISTICS = {*SUMMARY_WORDS, *_listed("min max minimum maximum best strongest weakest serving")}
+_OTHER_MEASURES = set(_listed("noise snr sinr rsrq std stdev"))
 _NOT_READINGS = {*DEVICE_WORDS, *AP_WORDS, *NAME_WORDS, *_LABELS}
 _SIGNED = set(_listed("heading direction orientation speed distance temperature temp level"))
 _NEVER_READINGS = {*TIME_WORDS, *SUMMARY_WORDS, *_LOOKALIKES}
@@ -54,7 +53,7 @@ _QUANTITIES = {
 }
 # Names that state the unit as well, by the choice of `--values` that they stand for.
 _POWER = r"\b(rssi?|rsrp|power|prx|signal)\b"
-_KINDS = {
+_SCALES = {
     "gain-over-noise": re.compile(r"gain ?(over|to) ?noise"),
     "percent": re.compile(r"\b(pct|percent(age)?)\b"),
     "rcpi": re.compile(r"\brcpi\b"),
@@ -65,12 +64,13 @@ _KINDS = {
     "rssi-w": re.compile(rf"{_POWER}.* (w|watts?)$"),
 }
 _MEASURES = set(_listed("rssi rss rsrp ssrsrp rscp rxlev rxlevel level signal signalstrength dbm"))
-_AP_FACTS = {
+_AP_ATTRIBUTES = {
     **dict.fromkeys(("ssid", "essid"), "ssid"),
     **dict.fromkeys(_listed("channel chan ch earfcn arfcn nrarfcn narfcn uarfcn"), "channel"),
     **dict.fromkeys(("frequency", "freq"), "channel"),
 }
 _SET_POWER = re.compile(r"(current )?(tx ?|transmit )?power( in)?( (?P<unit>dbm|w|mw))?")
+_BRACKETS = re.compile(r"[(\[].*[)\]]")
 _MAC = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}", re.IGNORECASE)
 _READING = re.compile(r"\b(readings?|values?|signal|strength|level|power|measurement|db)\b")
 
@@ -100,8 +100,9 @@ _NEAR_FIELDS = {
     "weight": re.compile(r"\b(priority|importance)\b"),
     "required": re.compile(r"\b(must|mandatory|critical)\b"),
 }
+_PARTNERS = {"x": "y", "y": "x", "z": "x", "lat": "lon", "lon": "lat"}
 FIELDS = tuple(_FIELD_NAMES)
-AP_FACTS = ("channel", "ssid")
+AP_ATTRIBUTES = ("channel", "ssid")
 AP_FIELDS = ("max_power", "survey_power")
 PLACE_FIELDS = ("x", "y", "z", "lat", "lon")
 
@@ -120,9 +121,14 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=I[Dd]\b)", " ", name).lower())
 
 
+def leaf(name: str) -> str:
+    """A variable's name without its structs or groups."""
+    return name.rpartition(".")[2]
+
+
 def keyword(name: str) -> str:
     """A name without its unit and its "ID": "Device ID" gives "device", "Room 2" gives "room2"."""
-    parts = words(re.sub(r"[(\[].*[)\]]", "", name))
+    parts = words(_BRACKETS.sub("", name))
     while len(parts) > 1 and (parts[-1] in _SUFFIXES or parts[-1] in _UNITS):
         parts.pop()
     joined = "".join(parts)
@@ -132,9 +138,9 @@ def keyword(name: str) -> str:
     return bare if joined not in _NOT_READINGS and bare in _NOT_READINGS else joined
 
 
-def squashed(name: str) -> str:
+def compact(name: str) -> str:
     """A name in lower case, without marks or a unit: "Cell_ID" gives "cellid"."""
-    parts = words(re.sub(r"[(\[].*[)\]]", "", name))
+    parts = words(_BRACKETS.sub("", name))
     return "".join(parts[:-1] if len(parts) > 1 and parts[-1] in _UNITS else parts)
 
 
@@ -171,9 +177,9 @@ def is_statistic(name: str) -> bool:
     return (len(rest) == 1 and rest[0] in _STATISTICS) or keyword(name) in _STATISTICS
 
 
-def is_other_measure(name: str) -> bool:
-    """Whether a name, such as "gw1_noise", is that of something measured beside the readings."""
-    return not {"noise", "snr", "sinr", "rsrq", "std", "stdev"}.isdisjoint(words(name))
+def is_derived(name: str) -> bool:
+    """Whether a name is that of a statistic, or of another measure such as "gw1_noise"."""
+    return is_statistic(name) or not _OTHER_MEASURES.isdisjoint(words(name))
 
 
 def near_field(name: str) -> str | None:
@@ -187,13 +193,24 @@ def owner_of(word: str) -> str | None:
     return "aps" if word in AP_WORDS else "devices" if word in DEVICE_WORDS else None
 
 
+def names_aps(name: str) -> bool:
+    """Whether a column of this name, such as "Gateway ID", holds the names of APs."""
+    return keyword(name) in AP_WORDS
+
+
+def majority(votes: Iterable[str | None]) -> str | None:
+    """What more than half of the votes say."""
+    counts = Counter(votes)
+    return next((vote for vote, number in counts.items() if number > counts.total() / 2), None)
+
+
 def kind_of_names(names: Iterable[str]) -> str | None:
     """Gives "aps" for names that mostly run like AP1 or gw-north, and "devices" for ue7."""
     kinds = []
     for name in names:
         parts = [word for word in words(name) if not quantity_of(word)]
         kinds.append(owner_of("".join(parts[:2])) or owner_of("".join(parts[:1])))
-    return next((kind for kind in ("aps", "devices") if kinds.count(kind) > len(kinds) / 2), None)
+    return majority(kinds)
 
 
 @lru_cache(maxsize=4096)  # A log repeats its keys on every line.
@@ -204,17 +221,17 @@ def quantity_of(name: str) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def kind_of(name: str) -> str | None:
-    """The kind of values that a name such as "rss_dbw" or "signal (%)" states."""
+def scale_of(name: str) -> str | None:
+    """The choice of `--values` that a name such as "rss_dbw" or "signal (%)" states."""
     text = " ".join(words(name.replace("%", " percent ")))
-    return next((kind for kind, pattern in _KINDS.items() if pattern.search(text)), None)
+    return next((scale for scale, pattern in _SCALES.items() if pattern.search(text)), None)
 
 
-def ap_fact(name: str) -> FieldName | None:
+def ap_attribute(name: str) -> FieldName | None:
     """An AP's "channel" or "ssid", if a name stands for one. A frequency has the unit "mhz"."""
-    if (fact := _AP_FACTS.get(word := keyword(name))) is None:
+    if (field := _AP_ATTRIBUTES.get(word := keyword(name))) is None:
         return None
-    return FieldName(fact, "mhz" if word.startswith("freq") else "", "aps")
+    return FieldName(field, "mhz" if word.startswith("freq") else "", "aps")
 
 
 def ap_setting(name: str) -> FieldName | None:
@@ -223,6 +240,11 @@ def ap_setting(name: str) -> FieldName | None:
         return FieldName("bssid", "", "aps")
     match = _SET_POWER.fullmatch(" ".join(words(name)))
     return FieldName("power", match["unit"] or "", "aps") if match else None
+
+
+def any_field(name: str) -> FieldName | None:
+    """The attribute, setting or field that a key of `--field` stands for."""
+    return ap_attribute(name) or ap_setting(name) or field_name(name)
 
 
 def coordinate_of(name: str) -> tuple[str, str] | None:
@@ -235,9 +257,15 @@ def coordinate_of(name: str) -> tuple[str, str] | None:
     return ("".join(stem), found.field) if found and found.field in PLACE_FIELDS else None
 
 
+def partner_of(name: str) -> tuple[str, str] | None:
+    """The coordinate that must stand beside this one, such as ("van1", "y") for "van1_x"."""
+    found = coordinate_of(name)
+    return found and (found[0], _PARTNERS[found[1]])
+
+
 def names_a_reading(name: str) -> bool:
     """Whether a name is as vague as "value" or "signal", or better."""
-    return bool(quantity_of(name) or kind_of(name) or _READING.search(" ".join(words(name))))
+    return bool(quantity_of(name) or scale_of(name) or _READING.search(" ".join(words(name))))
 
 
 def field_name(name: str) -> FieldName | None:

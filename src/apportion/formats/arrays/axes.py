@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from apportion.base import units
 from apportion.base.errors import InputError
 from apportion.formats.arrays.variable import Variable
+from apportion.formats.choices import AXES
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options
 from apportion.formats.survey.scale import SCALES
 from apportion.formats.tables.table import check_size_early
+from apportion.formats.vocabulary import leaf
 
 NUMERIC = "iufc"
 _AXES = "name each axis with --axes, as aps, devices or mean (for antennas or subcarriers)"
@@ -30,24 +32,28 @@ def load_matrix(
     shape = variable.shape if index is None else variable.shape[1:]
     if index is not None and not (len(shape) > 1 and index < variable.shape[0]):
         raise InputError(f"{title}, with no matrix at [{index}]")
+
+    def load() -> NDArray[Any]:
+        return variable.load() if index is None else variable.load()[index]
+
     if options.axes and 0 not in shape:
         if len(options.axes) != len(shape):
             raise InputError(f"{title}, but --axes names {len(options.axes)} axes")
-        array = variable.load()
-        return _by_axes(array if index is None else array[index], options), True
-    is_map = len(shape) == 3 and (options.grid or name.rpartition(".")[2] == "path_gain")
-    matrix = shape
-    if is_map:
-        matrix = shape[0], math.prod(shape[1:])
-    elif len(shape) > 2:
+        return _by_axes(load(), options), True
+    is_map = len(shape) == 3 and (options.grid or leaf(name) == "path_gain")
+    matrix = (shape[0], math.prod(shape[1:])) if is_map else shape
+    if len(matrix) > 2:
         matrix = (*squeezed(shape), 1, 1)[: max(2, len(squeezed(shape)))]
     if len(matrix) != 2 or 0 in matrix:
         raise InputError(f"{title}; {_remedy(name, matrix)}")
-    if len(shape) > 2 and not is_map:
-        _question_squeezing(title, shape, variable.kind == "c", options, findings)
+    # In (users, 1, 8, 1), the 8 are the antennas of one AP, and not eight APs.
+    if len(shape) > 2 and not is_map and len(long := np.flatnonzero(np.array(shape) > 1)) > 1:
+        if (variable.kind == "c" or long[1] - long[0] > 1) and options.rows is None:
+            findings.ask(f"{title}, so one of its axes may be antennas; {_AXES}")
+        else:
+            findings.warn(f"{title}, whose axes of length 1 were dropped; for antennas, {_AXES}")
     check_size_early(*matrix)
-    array = variable.load()
-    return (array if index is None else array[index]).reshape(matrix), is_map
+    return load().reshape(matrix), is_map
 
 
 def squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -55,30 +61,12 @@ def squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(size for size in shape if size != 1)
 
 
-def _question_squeezing(
-    title: str, shape: tuple[int, ...], is_complex: bool, options: Options, findings: Findings
-) -> None:
-    """In (users, 1, 8, 1), the 8 are the antennas of one AP, and not eight APs."""
-    long = [axis for axis, size in enumerate(shape) if size > 1]
-    if len(long) < 2:
-        return
-    if (is_complex or long[1] - long[0] > 1) and options.rows is None:
-        findings.doubt(f"{title}, so one of its axes may be antennas; {_AXES}")
-    else:
-        findings.warnings.append(
-            f"{title}, and its axes of length 1 were dropped; if another is antennas, {_AXES}"
-        )
-
-
 def _by_axes(array: NDArray[Any], options: Options) -> NDArray[Any]:
     """(aps, devices), with the power averaged over the other axes."""
-    of = {
-        role: [axis for axis, name in enumerate(options.axes) if name == role]
-        for role in ("aps", "devices", "mean")
-    }
-    sizes = [math.prod(array.shape[axis] for axis in axes) for axes in of.values()]
+    groups = [[axis for axis, name in enumerate(options.axes) if name == role] for role in AXES]
+    sizes = [math.prod(array.shape[axis] for axis in axes) for axes in groups]
     check_size_early(sizes[0], sizes[1], "aps")
-    array = array.transpose([axis for axes in of.values() for axis in axes]).reshape(sizes)
+    array = array.transpose([axis for axes in groups for axis in axes]).reshape(sizes)
     if sizes[2] == 1:
         return array[:, :, 0]
     if array.dtype.kind == "c":

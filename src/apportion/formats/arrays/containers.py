@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from apportion.formats import choices
 from apportion.formats.arrays.hdf5 import hdf5_variables
 from apportion.formats.arrays.mat_checks import check_mat_file
-from apportion.formats.arrays.variable import MOST_ITEMS, Variable, Variables
+from apportion.formats.arrays.variable import MAX_ITEMS, Variable, Variables
 from apportion.formats.documents import npy_header, read_npy
 from apportion.formats.files import check_bytes, decoding
 
@@ -74,7 +74,7 @@ def _mat_entries(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
     elif type(value) is not np.ndarray:
         return
     elif value.dtype.names:
-        for index, item in enumerate(value.ravel(order="F")[:MOST_ITEMS], 1):
+        for index, item in enumerate(value.ravel(order="F")[:MAX_ITEMS], 1):
             prefix = name if value.size == 1 else f"{name}({index})"
             for field in value.dtype.names:
                 yield from _mat_entries(f"{prefix}.{field}", item[field])
@@ -83,7 +83,7 @@ def _mat_entries(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
     elif all(isinstance(cell, np.ndarray) and cell.dtype.kind == "U" for cell in value.flat):
         yield from _mat_entries(name, np.array(["".join(cell.flat) for cell in value.flat], str))
     else:
-        for index, cell in enumerate(value.ravel(order="F")[:MOST_ITEMS], 1):
+        for index, cell in enumerate(value.ravel(order="F")[:MAX_ITEMS], 1):
             yield from _mat_entries(f"{name}{{{index}}}", cell)
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apportion.base.errors import InputError
-from apportion.formats.arrays.variable import MOST_ITEMS, Variable, Variables
+from apportion.formats.arrays.variable import MAX_ITEMS, Variable, Variables
 
-# Cells may refer to each other in a circle, so their walk needs an end.
-_MOST_DEPTH, _MOST_VARIABLES = 8, 100_000
+# Cells may refer to each other in a circle, so following them needs an end.
+_MAX_DEPTH, _MAX_VARIABLES = 8, 100_000
 # The attributes of the CF conventions, by which netCDF and xarray pack numbers.
 _FILLS, _PACKING = ("_FillValue", "missing_value"), ("scale_factor", "add_offset")
 
@@ -37,7 +37,7 @@ def hdf5_variables(path: Path, stack: ExitStack) -> Variables:
     def visit(name: str, item: Any) -> None:
         if not name.startswith("#") and "MATLAB_sparse" not in item.parent.attrs:
             entries = _entries(name.replace("/", "."), item, from_matlab, depth=0)
-            found.update(islice(entries, _MOST_VARIABLES))
+            found.update(islice(entries, _MAX_VARIABLES))
 
     file.visititems(visit)
     return found
@@ -47,7 +47,7 @@ def _entries(name: str, item: Any, from_matlab: bool, depth: int) -> _Entries:
     """At depth 0, the caller walks the groups. Below that, an item was reached by reference."""
     import h5py
 
-    if "MATLAB_empty" in item.attrs or depth > _MOST_DEPTH:
+    if "MATLAB_empty" in item.attrs or depth > _MAX_DEPTH:
         return
     if isinstance(item, h5py.Group):
         if "MATLAB_sparse" in item.attrs and "data" in item:
@@ -66,7 +66,7 @@ def _entries(name: str, item: Any, from_matlab: bool, depth: int) -> _Entries:
 
 def _referred(name: str, item: Any, depth: int) -> _Entries:
     """The items of a cell array, or of one field of a struct array, in MATLAB's order."""
-    cells = [item.file[reference] for reference in item[()].flat[:MOST_ITEMS]]
+    cells = [item.file[reference] for reference in item[()].flat[:MAX_ITEMS]]
     is_cell = _text(item, "MATLAB_class") == "cell"
     if is_cell and all(_text(cell, "MATLAB_class") == "char" for cell in cells):
         yield name, Variable((item.size,), "U", partial(_matlab_texts, item))
@@ -108,10 +108,8 @@ def _unpacked(array: NDArray[Any], attributes: Any) -> NDArray[Any]:
     missing = np.isin(array, np.concatenate(fills).astype(array.dtype)) if fills else False
     if array.dtype.kind == "i" and str(np.ravel(attributes.get("_Unsigned", ""))[0]).count("true"):
         array = array.astype(f"u{array.itemsize}")
-    scale, offset = (
-        float(np.asarray(attributes.get(key, usual)).item())
-        for key, usual in zip(_PACKING, (1, 0), strict=True)
-    )
+    scale = float(np.asarray(attributes.get("scale_factor", 1)).item())
+    offset = float(np.asarray(attributes.get("add_offset", 0)).item())
     return np.where(missing, np.nan, array.astype(np.float64) * scale + offset)
 
 

@@ -14,9 +14,11 @@ from apportion.formats.arrays.axes import NUMERIC, squeezed
 from apportion.formats.arrays.variable import Variables
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.options import Options, matching
-from apportion.formats.tables.grid import Row
+from apportion.formats.tables.bad_rows import BadRows
+from apportion.formats.tables.grid import MIN_SAMPLE_ROWS, SAMPLE_CELLS, SAMPLE_ROWS, Row
 from apportion.formats.tables.numbers import Numbers
-from apportion.formats.tables.table import Content, Labels, Table, coded
+from apportion.formats.tables.table import Content, Labels, Table, factorize
+from apportion.formats.vocabulary import leaf
 
 _BESIDE = re.compile(
     r"pos(itions?)?(_m)?$|^pos|coord|loc(ation)?s?$|label|xyz?$|^allowed$|^large_scale_gain$|"
@@ -40,15 +42,16 @@ class ArrayTable(Table):
         self._rows = np.delete(np.arange(len(array)), _ignored_rows(options, len(array)))
         self._array = array[self._rows] if options.ignore_row else array
         self.num_rows, self.width = self._array.shape
-        self.sample = self._array[: max(4, min(300, 200_000 // self.width))].astype(np.float64)
+        num_sampled = max(MIN_SAMPLE_ROWS, min(SAMPLE_ROWS, SAMPLE_CELLS // self.width))
+        self.sample = self._array[:num_sampled].astype(np.float64)
 
     def sample_cells(self, column: int) -> list[str]:
         return _texts(self.sample[:, column])
 
     def read(self, numeric: Sequence[int], textual: Sequence[int]) -> Content:
-        labels: dict[int, Labels] = {c: coded(_texts(self._array[:, c])) for c in textual}
+        labels: dict[int, Labels] = {c: factorize(_texts(self._array[:, c])) for c in textual}
         chosen = self._array if len(numeric) == self.width else self._array[:, numeric]
-        return Content(chosen.astype(np.float64), labels)
+        return Content(chosen.astype(np.float64), labels, BadRows(), [])
 
     def release(self) -> None:
         """Keep only the sample, so that the array's memory is free once it has been read."""
@@ -76,7 +79,7 @@ def choose_variable(variables: Variables, wanted: str | None, findings: Findings
     best = next((name for name in likely if vocabulary.quantity_of(leaf(name))), likely[0])
     if len(likely) > 1:
         reason = f"several arrays may hold the readings: {_inventory(variables, likely)}"
-        findings.doubt(reason, "--table", best)
+        findings.ask(reason, "--table", best)
     return best
 
 
@@ -84,11 +87,6 @@ def split_index(table: str | None) -> tuple[str | None, int | None]:
     """Split "gain[3]" into ("gain", 3)."""
     match = re.fullmatch(r"(.*)\[(\d+)\]", table or "")
     return (match[1] or None, int(match[2])) if match else (table, None)
-
-
-def leaf(name: str) -> str:
-    """A variable's name without its structs or groups."""
-    return name.rpartition(".")[2]
 
 
 def _named(variables: Variables, wanted: str) -> str:
@@ -107,9 +105,8 @@ def _named(variables: Variables, wanted: str) -> str:
 
 def _inventory(variables: Variables, names: list[str]) -> str:
     shapes = [" x ".join(map(str, variables[name].shape)) or "1" for name in names]
-    return (
-        listing([f"{n} ({shape})" for n, shape in zip(names, shapes, strict=True)], 12) or "nothing"
-    )
+    entries = [f"{name} ({shape})" for name, shape in zip(names, shapes, strict=True)]
+    return listing(entries, 12) or "nothing"
 
 
 def _ignored_rows(options: Options, num_rows: int) -> list[int]:

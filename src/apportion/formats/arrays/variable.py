@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 # The items of a MATLAB cell or struct array that are listed. No one picks among more by hand.
-MOST_ITEMS = 1000
+MAX_ITEMS = 1000
 
 
 class Variable(NamedTuple):

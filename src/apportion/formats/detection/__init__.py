@@ -1,5 +1,5 @@
-"""Propose a `Layout` from positive evidence: a known layout, a known name or a unit.
+"""Fill in the `Layout` that the flags leave open, from a known layout, a known name or a unit.
 
-Statistics may stop a run with a question. The few rules by which they decide are listed in
-docs/reading.md.
+Values alone decide only by the rules in docs/reading.md. Otherwise they raise a question, which
+shows what was seen and names the flag that settles it.
 """

@@ -106,7 +106,7 @@ class Names:
             name = table.name_of(column)
             parts = name.lower().split(".")
             self._columns |= {".".join(parts[-n:]): column for n in range(2, len(parts) + 1)}
-            self._columns[vocabulary.squashed(name)] = column
+            self._columns[vocabulary.compact(name)] = column
 
     def find(self, names: str) -> list[int]:
         """The columns of those of these names that the table has. Spaces or "+" set them apart."""

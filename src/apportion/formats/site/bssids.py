@@ -9,13 +9,13 @@ from apportion.base.arrays import Floats, Ints
 from apportion.formats import vocabulary
 
 # A radio has at most 16 BSSIDs. Makers count them up in the last digit, or vary the first byte.
-_MOST_BSSIDS = 16
+_MAX_BSSIDS = 16
 _WITHOUT_FIRST_BYTE = (1 << 40) - 1
 # Beacons from one antenna arrive within a few dB of each other, and from two places seldom do.
-_ALIKE_DB, _UNLIKE_DB, _LEAST_COMPARED = 3.0, 8.0, 3
+_ALIKE_DB, _UNLIKE_DB, _MIN_COMPARED = 3.0, 8.0, 3
 
 
-def address(name: str) -> int | None:
+def _address(name: str) -> int | None:
     """A MAC address as a number, without the byte in which BSSIDs of one radio may differ."""
     if not vocabulary.is_mac(name):
         return None
@@ -35,23 +35,19 @@ def radios_of(
     """
     first = np.arange(len(names))
     known = sorted(
-        (a, name.lower(), k) for k, name in enumerate(names) if (a := address(name)) is not None
+        (a, name.lower(), k) for k, name in enumerate(names) if (a := _address(name)) is not None
     )
     radios: list[tuple[int, list[int]]] = []
     for number, _, k in known:
-        radios = [radio for radio in radios if number - radio[0] < _MOST_BSSIDS]
+        radios = [radio for radio in radios if number - radio[0] < _MAX_BSSIDS]
         for base, members in radios:
             j = members[0]
-            if (ssids[k] and ssids[k] in (ssids[m] for m in members)) or not _in_one_band(
-                channels[j], channels[k]
-            ):
+            is_new = not ssids[k] or ssids[k] not in (ssids[m] for m in members)
+            if not (is_new and (ssids[j] or ssids[k]) and _in_one_band(channels[j], channels[k])):
                 continue
             gap_db = np.nan if received is None else _gap_db(received[j], received[k])
-            signs = (base >> 4 == number >> 4) + (channels[j] == channels[k])
-            has_names = bool(ssids[j] or ssids[k])
-            if has_names and (
-                not gap_db > _UNLIKE_DB if signs == 2 else signs and gap_db <= _ALIKE_DB
-            ):
+            signs = base // _MAX_BSSIDS == number // _MAX_BSSIDS, channels[j] == channels[k]
+            if not gap_db > _UNLIKE_DB if all(signs) else any(signs) and gap_db <= _ALIKE_DB:
                 members.append(k)
                 first[k] = j
                 break
@@ -69,6 +65,6 @@ def _in_one_band(one: int | None, other: int | None) -> bool:
 def _gap_db(one: Floats, other: Floats) -> float:
     """The usual difference where both are heard; NaN if that is too seldom to tell."""
     both = (one > 0) & (other > 0)
-    if both.sum() < _LEAST_COMPARED:
+    if both.sum() < _MIN_COMPARED:
         return np.nan
     return float(np.median(np.abs(units.linear_to_db(one[both] / other[both]))))

@@ -1,6 +1,7 @@
 """What other people's radios take from the APs that are planned."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from apportion.model.today import Neighbour
 _ROUNDING = 1 - 1e-9
 
 
-class Foreign(NamedTuple):
+class OtherRadio(NamedTuple):
     """A radio that is not planned, and the (devices,) power at which the survey received it."""
 
     name: str
@@ -31,22 +32,20 @@ def sense_level_w(network: Network) -> float | None:
 
 
 def heard_neighbours(
-    network: Network, others: Sequence[Foreign], airtime: float
+    network: Network, others: Sequence[OtherRadio], airtime: float
 ) -> list[Neighbour]:
     """An AP hears a neighbour if at least half of the points that stand in for its place do."""
     level_w, places = sense_level_w(network) or np.inf, list(map(loudest_devices, network.gain))
-    loud = np.reshape([other.received_w >= level_w for other in others], (len(others), -1))
-    hears = np.array([2 * loud[:, near].sum(axis=1) >= max(len(near), 1) for near in places]).T
+    strong = np.reshape([other.received_w >= level_w for other in others], (len(others), -1))
+    hears = np.array([2 * strong[:, near].sum(axis=1) >= max(len(near), 1) for near in places]).T
     return [
-        Neighbour(
-            other.name, other.channels, airtime, tuple(np.array(network.ap_names)[row].tolist())
-        )
+        Neighbour(other.name, other.channels, airtime, tuple(compress(network.ap_names, row)))
         for other, row in zip(others, hears, strict=True)
         if other.channels and row.any()
     ]
 
 
-def added_noise_w(network: Network, others: Sequence[Foreign], airtime: float) -> Floats:
+def added_noise_w(network: Network, others: Sequence[OtherRadio], airtime: float) -> Floats:
     """(devices,) with no carrier sense, neighbours interfere. The worst channel counts for all."""
     ours = {*(network.current_channel or ()), *(network.radio.channels if network.radio else ())}
     worst_w = np.zeros(network.num_devices)

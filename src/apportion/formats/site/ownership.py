@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,10 @@ from apportion.model.radio import band_of, width_mhz
 
 # One owner has a few SSIDs, such as those for staff, for guests and for printers.
 _FEW_SSIDS = 3
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 # Wi-Fi cells are usually laid out to end at this level. An AP that no point of a whole survey hears
 # so well, and none hears best, stands somewhere else.
-_CELL_EDGE_DBM, _LEAST_SURVEYED = -67.0, 30
+_CELL_EDGE_DBM, _MIN_SURVEYED = -67.0, 30
 _BY_AP = ("max_power_w", "ap_positions_m", "allowed")
 _OPTIONAL_BY_AP = ("ap_channels", "pinned_power_w", "current_channel", "current_power_w")
 
@@ -37,7 +38,7 @@ def own_aps(network: Network, radio_of: Ints, patterns: Sequence[str], findings:
     ssids, usable = network.ap_ssids or [""] * network.num_aps, in_band(network)
     if not patterns:
         usable = usable if usable.any() else ~usable
-        _question_owners(ssids, radio_of, usable, findings)
+        _check_owners(ssids, radio_of, usable, findings)
         return usable
     own = np.zeros(network.num_aps, bool)
     for pattern in patterns:
@@ -46,11 +47,7 @@ def own_aps(network: Network, radio_of: Ints, patterns: Sequence[str], findings:
             raise InputError(f"--own {quoted(pattern)} matches no SSID or AP; there are {there}")
         own[found] = True
     if not (own & usable).any():
-        channels = sorted(
-            {str(network.current_channel[k]) for k in np.flatnonzero(own)}
-            if network.current_channel
-            else ()
-        )
+        channels = sorted(set(map(str, compress(network.current_channel or (), own))))
         raise InputError(
             f"--own matches only APs on the channels {listing(channels)}, which are not in the "
             "radio's band; choose the other --radio"
@@ -83,9 +80,7 @@ def with_radios(network: Network, radio_of: Ints, firsts: Ints) -> dict[str, Any
     if network.ap_gain is not None:
         given["ap_gain"] = network.ap_gain[np.ix_(firsts, firsts)]
     if ssids := network.ap_ssids:
-        given["ap_ssids"] = [
-            ", ".join(sorted({ssids[k] for k in radio} - {""})) for radio in members
-        ]
+        given["ap_ssids"] = [", ".join(sorted({ssids[k] for k in ks} - {""})) for ks in members]
     given["neighbours"] = [
         other._replace(heard_by=tuple(ap for ap in other.heard_by if ap in names))
         for other in network.neighbours or ()
@@ -100,47 +95,36 @@ def with_channel_limits(network: Network, is_stated: bool, findings: Findings) -
         return network
     band = band_of(radio)
     if band and not in_band(network).any():
-        findings.warnings.append(f"today's channels are not at {band.name}, so they are left aside")
+        findings.warn(f"today's channels are not at {band.name}, so they are left aside")
         return network.replace(current_channel=None)
     if not is_stated and band and {*band.usual[width_mhz(radio)]} <= {*radio.channels}:
         return network
     if not is_stated and radio.channels == (0,) and network.ap_channels is None:
-        findings.notes.append("the channels are those in use today")
+        findings.note("the channels are those in use today")
         return network.replace(radio=radio.replace(channels=sorted(today)))
     limits = network.ap_channels or [None] * network.num_aps
     return network.replace(ap_channels=[own or radio.channels for own in limits])
 
 
-def with_outsiders_held(network: Network, sent_w: Floats, findings: Findings) -> Network:
+def with_distant_aps_fixed(network: Network, sent_w: Floats, findings: Findings) -> Network:
     """An AP on another floor serves people whom the survey does not know, so it stays as it is."""
     radio, today, names = network.radio, network.current_channel, network.ap_names
-    if not (radio and band_of(radio) and today and network.num_devices >= _LEAST_SURVEYED):
+    if not (radio and band_of(radio) and today and network.num_devices >= _MIN_SURVEYED):
         return network
     received_w = network.gain * sent_w[:, None]
-    is_faint = received_w.max(axis=1) < units.dbm_to_w(_CELL_EDGE_DBM)
-    is_faint &= ~np.isin(
-        np.arange(network.num_aps), received_w.argmax(axis=0)[received_w.any(axis=0)]
-    )
+    is_distant = received_w.max(axis=1) < units.dbm_to_w(_CELL_EDGE_DBM)
+    is_distant[received_w.argmax(axis=0)[received_w.any(axis=0)]] = False
     limits = list(network.ap_channels or [None] * network.num_aps)
-    pinned_w = (
-        np.full(network.num_aps, np.nan)
-        if network.pinned_power_w is None
-        else network.pinned_power_w.copy()
-    )
-    held = [
-        k
-        for k in np.flatnonzero(is_faint).tolist()
-        if today[k] and not limits[k] and np.isnan(pinned_w[k])
-    ]
-    if not held:
+    pinned_w = np.full(network.num_aps, network.pinned_power_w, float)
+    is_distant &= np.isnan(pinned_w)
+    if not (fixed := [k for k in np.flatnonzero(is_distant) if today[k] and not limits[k]]):
         return network
     now_w = np.array(network.current_power_w or np.nan, float)
-    pinned_w[held] = np.fmin(now_w, network.max_power_w)[held]
-    for k in held:
+    pinned_w[fixed] = np.fmin(now_w, network.max_power_w)[fixed]
+    for k in fixed:
         limits[k] = (today[k] or 0,)
-    findings.notes.append(
-        f"{listing([names[k] for k in held], 3)} left alone, as outside the surveyed area"
-    )
+    shown = listing([names[k] for k in fixed], 3)
+    findings.note(f"{shown} left alone, as outside the surveyed area")
     return network.replace(ap_channels=limits, pinned_power_w=pinned_w)
 
 
@@ -148,9 +132,7 @@ def _is_stated(value: Any) -> bool:
     return value is not None and value == value
 
 
-def _question_owners(
-    ssids: Sequence[str], radio_of: Ints, usable: Bools, findings: Findings
-) -> None:
+def _check_owners(ssids: Sequence[str], radio_of: Ints, usable: Bools, findings: Findings) -> None:
     radios = _radios_by_ssid(ssids, radio_of, usable)
     if len(radios) < 2 or max(radios.values()) == len(set(radio_of[usable].tolist())):
         return
@@ -160,7 +142,7 @@ def _question_owners(
             f"it has {count(len(radios), 'SSID')} in this band: {inventory}.\nSay which are yours "
             "with --own SSID, which takes a glob and repeats; --own '*' plans them all"
         )
-    findings.warnings.append(f"{inventory} are all planned; if some are not yours, use --own")
+    findings.warn(f"{inventory} are all planned; if some are not yours, use --own")
 
 
 def _radios_by_ssid(ssids: Sequence[str], radio_of: Ints, usable: Bools) -> Counter[str]:
@@ -170,4 +152,4 @@ def _radios_by_ssid(ssids: Sequence[str], radio_of: Ints, usable: Bools) -> Coun
 
 def _inventory(ssids: Sequence[str], radio_of: Ints, usable: Bools) -> str:
     radios = _radios_by_ssid(ssids, radio_of, usable).most_common()
-    return listing([f"{quoted(ssid)} ({count(n, 'radio')})" for ssid, n in radios], _MOST_LISTED)
+    return listing([f"{quoted(ssid)} ({count(n, 'radio')})" for ssid, n in radios], _MAX_LISTED)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from apportion.base.errors import InputError
 from apportion.formats.files import opened
-from apportion.formats.survey.ap_facts import channel_of, channels_in
+from apportion.formats.survey.channels import channels_of
 
 _START = re.compile(r"^(?:BSS |Cell \d+ - Address: )((?:[0-9a-f]{2}:){5}[0-9a-f]{2})", re.I | re.M)
 # Each is tied to the start of a line, since an SSID can hold any text.
@@ -50,8 +50,6 @@ def _beacon(bssid: str, text: str) -> Beacon:
     wide = width[1] if (width := _WIDTH.search(text)) else ""
     if not wide and (second := _SECOND.search(text)):
         wide = "+1" if second[1].lower() == "above" else "-1"
-    label = channel_of(place[1], frequency is not None)
-    channels = channels_in(f"{label},{wide}") if label else ()
-    return Beacon(
-        bssid.lower(), (ssid[1] or ssid[2] or "") if ssid else "", channels, float(signal[1])
-    )
+    channels = channels_of(f"{place[1]},{wide}", is_frequency=frequency is not None)
+    name = (ssid[1] or ssid[2] or "") if ssid else ""
+    return Beacon(bssid.lower(), name, channels, float(signal[1]))

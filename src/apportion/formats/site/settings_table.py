@@ -23,10 +23,8 @@ def write_settings(
     network: Network, plan: Plan, path: PathLike, survey_power_w: Floats | None
 ) -> None:
     """The survey's powers go with it, since that survey was not taken at the new ones."""
-    target, use = (
-        check_writable(path, choices.SETTINGS_EXTENSIONS),
-        model_of(network).air_use(network, plan),
-    )
+    target = check_writable(path, choices.SETTINGS_EXTENSIONS)
+    use = model_of(network).air_use(network, plan)
     assert use is not None
     assert plan.ap_channel is not None
     columns: dict[str, list[object]] = {
@@ -42,13 +40,9 @@ def write_settings(
     columns["max_power_dbm"] = [_dbm(power_w, "-inf") for power_w in network.max_power_w]
     if survey_power_w is not None:
         columns["survey_power_dbm"] = [_dbm(power_w) for power_w in survey_power_w]
-    with (
-        atomic_write(target) as temporary,
-        temporary.open("w", encoding="utf-8", newline="") as file,
-    ):
-        csv.writer(file, lineterminator="\n").writerows(
-            [columns, *zip(*columns.values(), strict=True)]
-        )
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    with atomic_write(target) as new, new.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def _dbm(power_w: float | None, silent: str = "off") -> str:

@@ -1,11 +1,10 @@
-"""Demands, budgets, positions and the like, from the cells of a column."""
+"""Demands, maximum powers, positions and the like, from the cells of a column."""
 
 import math
 import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from apportion.formats import vocabulary
 from apportion.formats.findings import quoted
 from apportion.formats.quantities import rate_scale
 from apportion.formats.tables.numbers import TEXT, Numbers, is_unclear, tidy
-from apportion.formats.tables.table import Table
+from apportion.formats.tables.table import Labels, Table
 from apportion.formats.vocabulary import FieldName
 
 _POWERS = {"dbm": None, "w": 1.0, "watt": 1.0, "watts": 1.0, "mw": 1e-3}
@@ -73,7 +72,7 @@ class Field:
     def _value(self, cell: str, bandwidth_hz: float) -> float:
         field, unit = self.name.field, self.name.unit
         if field == "required":
-            return truth(cell)
+            return _truth(cell)
         if field == "power" and tidy(cell) == "off":
             return 0.0
         if match := _WITH_UNIT.fullmatch(cell.strip()):
@@ -85,21 +84,30 @@ class Field:
         if math.isnan(value):
             return value
         value = _converted(value, field, unit, bandwidth_hz)
-        if (math.isinf(value) and field != "max_rate") or (
-            value < 0 and field not in vocabulary.PLACE_FIELDS
-        ):
+        is_negative = value < 0 and field not in vocabulary.PLACE_FIELDS
+        if is_negative or (math.isinf(value) and field != "max_rate"):
             raise ValueError("give a finite number of at least 0")
         return value
 
 
-def truth(cell: str) -> float:
-    """1 for yes, 0 for no, NaN for an empty cell."""
+def truths(cells: Labels, title: str) -> Floats:
+    """For each row of a column, 1 for yes, 0 for no, and NaN for an empty cell."""
+    values = []
+    for text in cells.texts:
+        try:
+            values.append(_truth(text))
+        except ValueError as error:
+            raise InputError(f"column {title} holds {quoted(text)}; {error}") from None
+    return np.array(values)[cells.codes]
+
+
+def _truth(cell: str) -> float:
     if (text := tidy(cell)) not in _TRUTH and not math.isnan(Numbers().parse(cell)):
         raise ValueError("give yes or no, or 1 or 0")
     return _TRUTH.get(text, math.nan)
 
 
-def recognised_field(name: str, declared: Mapping[int, FieldName]) -> FieldName | None:
+def recognised_field(name: str, declared: Mapping[int, FieldName] = {}) -> FieldName | None:
     """The field that a header names, if its unit makes sense and no flag gave another column."""
     found = vocabulary.field_name(name) if name else None
     if found is None or any(found.field == other.field for other in declared.values()):
@@ -115,13 +123,12 @@ def declared_fields(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[int,
     """The columns of `--field` that this table has. A unit in the column's name counts."""
     declared: dict[int, FieldName] = {}
     for key, pattern in pairs:
-        if fact := vocabulary.ap_fact(key) or vocabulary.ap_setting(key):
-            declared |= dict.fromkeys(table.search(pattern)[:1], fact._replace(declared=True))
-            continue
-        if (found := vocabulary.field_name(key)) is None or (found.unit and not _unit_fits(found)):
+        found = vocabulary.any_field(key)
+        is_plain = found is not None and found == vocabulary.field_name(key)
+        if found is None or (is_plain and found.unit and not _unit_fits(found)):
             raise InputError(f"--field names {quoted(key)}; the fields are {_DECLARABLE}")
         for column in table.search(pattern)[:1]:
-            named = found if found.unit else _with_unit(found, table, column)
+            named = _with_unit(found, table, column) if is_plain and not found.unit else found
             declared[column] = named._replace(declared=True)
     return declared
 
@@ -154,7 +161,7 @@ def _converted(value: float, field: str, unit: str, bandwidth_hz: float) -> floa
         if (scale := rate_scale(unit, bandwidth_hz)) is None:
             raise ValueError(f"{unit!r} is no unit of rate; use bit/s/Hz, bit/s, kbit/s or Mbit/s")
         return value * scale
-    scales: Any = _SCALES[field]
+    scales = _SCALES[field]
     if unit.lower() not in scales:
         known = ", ".join(filter(None, scales)) or "none"
         example = f"{field}_{next(filter(None, scales), '')}".rstrip("_")

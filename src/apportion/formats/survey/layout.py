@@ -1,13 +1,11 @@
 """How to read a table: the role of each column, with nothing left to guess."""
 
-import shlex
 from dataclasses import dataclass, field
-from itertools import groupby
 
 from apportion.formats.options import Condition
 from apportion.formats.survey.scale import RSSI, Scale
 from apportion.formats.tables.table import Table
-from apportion.formats.vocabulary import FieldName
+from apportion.formats.vocabulary import PLACE_FIELDS, FieldName, ap_attribute
 
 
 @dataclass
@@ -38,32 +36,15 @@ class Layout:
         filtering = (column for column, _ in self.where)
         return list(dict.fromkeys((*self.device, *self.ap, *self.fields, *filtering)))
 
-    def roles(self) -> dict[int, str]:
-        """What each column that is read gives, in words."""
-        roles: dict[int, list[str]] = {}
-        for role, columns in (("device", self.device), ("AP", self.ap), ("reading", self.readings)):
-            for column in columns:
-                roles.setdefault(column, []).append(role)
-        for column, name in self.fields.items():
-            roles.setdefault(column, []).append(name.field)
-        for column in dict.fromkeys(column for column, _ in self.where):
-            roles.setdefault(column, []).append("row filter")
-        return {column: ", ".join(words) for column, words in roles.items()}
+    def position(self) -> list[int]:
+        """The columns that give the place of each row's device, if there are at least two."""
+        place = [c for c, n in self.fields.items() if n.field in PLACE_FIELDS and n.owner != "aps"]
+        return place if len(place) > 1 else []
 
-    def flags(self, table: Table) -> str:
-        """The flags that state this layout."""
-        words = ["--values", self.scale.name, *(["--rows", self.rows] if self.rows else [])]
-        for flag, columns in (("--device-column", self.device), ("--ap-column", self.ap)):
-            words += [word for column in columns for word in (flag, table.flag_value(column))]
-        for run in runs(self.readings) if len(self.readings) < table.width else ():
-            span = f"{run[0] + 1}-{run[-1] + 1}" if len(run) > 1 else table.flag_value(run[0])
-            words += ["--columns", span]
-        for _, condition in self.where:
-            words += ["--where", str(condition)]
-        return shlex.join(words)
-
-
-def runs(columns: list[int]) -> list[list[int]]:
-    """Columns in groups that stand side by side."""
-    groups = groupby(enumerate(columns), lambda item: item[1] - item[0])
-    return [[column for _, column in group] for _, group in groups]
+    def add_ap_attributes(self, table: Table, columns: list[int]) -> None:
+        """Take the APs' channels and SSIDs from these columns, unless `--field` gives them."""
+        declared = {name.field for name in self.fields.values() if name.declared}
+        for column in columns:
+            name = ap_attribute(table.name_of(column))
+            if name and name.field not in declared and column not in (*self.fields, *self.readings):
+                self.fields[column] = name

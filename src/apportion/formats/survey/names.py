@@ -8,7 +8,7 @@ import numpy as np
 from apportion.base.arrays import Ints
 from apportion.base.text import composed, count
 from apportion.formats.findings import Findings, quoted
-from apportion.formats.tables.table import Labels, coded, renumbered
+from apportion.formats.tables.table import Labels, factorize, renumbered
 
 STEMS = {"aps": "ap", "devices": "device"}
 OTHER = {"devices": "aps", "aps": "devices"}
@@ -42,7 +42,7 @@ def distinct_names(names: Sequence[str], kind: str, findings: Findings) -> list[
             result[index] = f"{name}#{seen[name]}"
             taken.add(result[index])
             renamed.append(result[index])
-    findings.warnings.append(
+    findings.warn(
         f"{count(len(renamed), f'repeated {NOUNS[kind]} name')} got a number, such as "
         f"{quoted(renamed[0])}, and each counts as one more {NOUNS[kind]}; "
         "to merge them, add --combine median"
@@ -57,8 +57,8 @@ def joined(parts: Sequence[Labels]) -> Labels:
     codes = parts[0].codes
     for part in parts[1:]:
         codes, firsts = renumbered(codes.astype(np.int64) * len(part.texts) + part.codes)
-    rows = zip(*(Labels(part.texts, part.codes[firsts]).cells() for part in parts), strict=True)
-    names = coded(map(" ".join, rows))
+    rows = zip(*(part.at(part.codes[firsts]) for part in parts), strict=True)
+    names = factorize(map(" ".join, rows))
     return Labels(names.texts, names.codes[codes])
 
 

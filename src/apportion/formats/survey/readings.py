@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.errors import InputError
+from apportion.base.text import listing
+from apportion.formats.findings import Findings, quoted
+from apportion.formats.options import Condition, matching
 from apportion.formats.tables.grid import Row
+from apportion.formats.tables.numbers import is_number
 from apportion.formats.tables.table import Table
 
 # Few enough cells to sort in a few milliseconds.
@@ -16,16 +21,14 @@ class Readings:
     """(rows, columns) `numbers`, NaN where not heard, from these `columns` of `table`.
 
     Attributes:
-        labels: the cells of other columns, for the same rows.
-        markers: the values that were taken as not heard, in words.
+        labels, bad, held: as in `Content`.
+        sentinels: the values that were taken as not heard, in words.
     """
 
     def __init__(self, table: Table, columns: Sequence[int], textual: Sequence[int]) -> None:
-        content = table.read(columns, textual)
         self.table, self.columns = table, list(columns)
-        self.numbers, self.labels = content.numbers, content.labels
-        self.bad, self.aside = content.bad, content.aside
-        self.markers: list[str] = []
+        self.numbers, self.labels, self.bad, self.held = table.read(columns, textual)
+        self.sentinels: list[str] = []
         self._rows: Ints | None = None
 
     def drop_columns(self, mask: Bools) -> list[int]:
@@ -50,13 +53,31 @@ class Readings:
             self.bad.add(fault, f"{place} {fault}", int(np.count_nonzero(mask)))
             self.drop_rows(mask)
 
-    def silence(self, value: float) -> bool:
-        """Take a value as not heard. Returns whether it occurs."""
-        mask = self.numbers == value
-        if present := bool(mask.any()):
-            self.numbers[mask] = np.nan
-            self.markers.append(f"{value:.10g}")
-        return present
+    def filter_rows(self, where: Sequence[tuple[int, Condition]], findings: Findings) -> None:
+        """Keep the rows that match a wanted value of each column, and none of the unwanted ones."""
+        keep = np.ones(len(self.numbers), bool)
+        wanted: dict[int, Bools] = {}
+        for column, condition in where:
+            matches = self._matches(column, condition)
+            if condition.wanted:
+                wanted[column] = matches | wanted.get(column, False)
+            else:
+                keep &= ~matches
+        if not (keep := np.logical_and.reduce([keep, *wanted.values()])).all():
+            conditions = ", ".join(str(condition) for _, condition in where)
+            if not keep.any():
+                raise InputError(f"no row meets all of --where {conditions}; drop a condition")
+            findings.note(f"kept {keep.sum():,} of {len(keep):,} rows, where {conditions}")
+            self.drop_rows(~keep)
+
+    def mask(self, *values: float) -> bool:
+        """Take values as not heard. Returns whether any occurs."""
+        before = len(self.sentinels)
+        for value in values:
+            if (found := self.numbers == value).any():
+                self.numbers[found] = np.nan
+                self.sentinels.append(f"{value:.10g}")
+        return len(self.sentinels) > before
 
     def some_rows(self) -> Floats:
         """Evenly spread rows, few enough to sort."""
@@ -76,3 +97,17 @@ class Readings:
         place, cells = self.locate(row)
         column = self.columns[index]
         return f"{place}, column {self.table.title(column)}", cells[column].strip()
+
+    def _matches(self, column: int, condition: Condition) -> Bools:
+        """By name or glob, or as equal numbers, since 2 and 2.0 are one floor."""
+        labels, parse = self.labels[column], self.table.numbers.parse_all
+        hits = np.zeros(len(labels.texts), bool)
+        hits[matching(condition.pattern, labels.texts)] = True
+        if is_number(value := parse([condition.pattern]))[0] and not hits.any():
+            hits = parse(labels.texts) == value
+        if not hits.any():
+            raise InputError(
+                f"--where {quoted(str(condition))} matches no row; the column holds "
+                f"{listing([quoted(text) for text in labels.texts[:100]])}"
+            )
+        return hits[labels.codes]

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.base import units
-from apportion.base.arrays import Floats, blocks, frozen
+from apportion.base.arrays import Bools, Floats, blocks, frozen
 
 # About the noise of a Wi-Fi receiver. It only serves to tell readings from other numbers.
 _USUAL_NOISE_DBM = -95.0
+# No level in dB is this far from 0, but linear losses, timestamps and projected coordinates are.
+MAX_LEVEL_DB = 400
 
 
 class Scale(NamedTuple):
@@ -38,6 +40,23 @@ class Scale(NamedTuple):
     def is_power(self) -> bool:
         """Whether the gain depends on what the AP sent."""
         return self.quantity == "power"
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether readings are positive numbers such as 101, which may as well be a room."""
+        is_snr = self.quantity == "gain-over-noise"
+        return self.in_db and bool(self.sign < 0 or self.codes or is_snr)
+
+    def has_code(self, values: Floats) -> Bools:
+        """Which values are among the `codes`."""
+        low, high = self.codes or (-np.inf, np.inf)
+        return (values >= low) & (values <= high)
+
+    def between(self, low_dbm: float, high_dbm: float) -> "Scale":
+        """Percentages that run evenly in dB between two levels."""
+        description = f"{self.description} of {low_dbm:g} to {high_dbm:g} dBm"
+        slope = (high_dbm - low_dbm) / 100
+        return self._replace(description=description, slope=slope, offset_db=low_dbm)
 
     def level_db(self, values: Floats) -> Floats:
         """Readings in dB or dBm: larger is stronger."""
@@ -84,15 +103,6 @@ SCALES = {
         Scale("nr-rsrp-index", "NR's RSRP index", "power", True, 1, -157, codes=(0, 126)),
     )
 }
-
-
-def percent_scale(low_dbm: float, high_dbm: float) -> Scale:
-    """Percentages that run evenly in dB between two levels."""
-    return PERCENT._replace(
-        description=f"percentages of {low_dbm:g} to {high_dbm:g} dBm",
-        slope=(high_dbm - low_dbm) / 100,
-        offset_db=low_dbm,
-    )
 
 
 def gain_matrix(

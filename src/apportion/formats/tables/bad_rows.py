@@ -9,7 +9,7 @@ from apportion.formats.findings import Findings
 # A logger that is interrupted breaks a line now and then. More than this suggests a misreading.
 _FEW_SHARE, _FEW = 0.02, 3
 # Past this share the table is likelier misread than damaged, so skipping is not advised.
-_MOST_ADVISED = 0.5
+_MAX_ADVISED = 0.5
 
 
 @dataclass
@@ -24,7 +24,7 @@ class BadRows:
         self.counts[kind] += number
         self.firsts.setdefault(kind, first)
 
-    def settle(self, num_good: int, findings: Findings, skip: bool, skip_few: bool = False) -> None:
+    def report(self, num_good: int, findings: Findings, skip: bool, skip_few: bool = False) -> None:
         """Say that the rows were skipped, if that is allowed; else stop with their count."""
         if not (total := self.counts.total()):
             return
@@ -33,13 +33,13 @@ class BadRows:
             first + (f" ({more:,} more like it)" if (more := self.counts[kind] - 1) else "")
             for kind, first in self.firsts.items()
         )
-        few = share <= _FEW_SHARE or (total <= _FEW and share < _MOST_ADVISED / 2)
+        few = share <= _FEW_SHARE or (total <= _FEW and share < _MAX_ADVISED / 2)
         if skip or (skip_few and few):
-            findings.notes.append(f"skipped {count(total, 'broken line')}")
+            findings.note(f"skipped {count(total, 'broken line')}")
             findings.details.append(f"Broken lines: {faults}.")
             return
         reason = f"{total:,} of {count(total + num_good, 'row')} cannot be read: {faults}"
-        if share < _MOST_ADVISED:
-            findings.doubt(f"{reason}. Correct them, or leave them out", "--skip-bad-rows")
+        if share < _MAX_ADVISED:
+            findings.ask(f"{reason}. Correct them, or leave them out", "--skip-bad-rows")
         else:
-            findings.doubt(f"{reason}. Check the file; --skip-bad-rows would leave them out")
+            findings.ask(f"{reason}. Check the file; --skip-bad-rows would leave them out")

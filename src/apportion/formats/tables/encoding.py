@@ -23,7 +23,7 @@ class TextFile(NamedTuple):
 
     encoding: str
     num_lines: int
-    unfinished: bool
+    unterminated: bool
     num_quotes: int
     has_lone_returns: bool
 
@@ -34,7 +34,7 @@ def inspect_text(path: Path, encoding: str | None, findings: Findings) -> TextFi
     utf8 = codecs.getincrementaldecoder("utf-8")()
     legacy, last = b"", b""
     with path.open("rb") as file:
-        encoding = _marked(file.read(4096), encoding)
+        encoding = _declared(file.read(4096), encoding)
         file.seek(0)
         while chunk := file.read(CHUNK_BYTES):
             before = feeds + returns
@@ -55,17 +55,12 @@ def inspect_text(path: Path, encoding: str | None, findings: Findings) -> TextFi
             last = chunk
     if legacy:
         encoding = _code_page(legacy, findings)
-    unfinished = not last.rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
-    return TextFile(
-        encoding or "utf-8",
-        (feeds or returns) + unfinished,
-        unfinished,
-        quotes,
-        returns not in (0, feeds),
-    )
+    unterminated = not last.rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
+    num_lines, has_lone_returns = (feeds or returns) + unterminated, returns not in (0, feeds)
+    return TextFile(encoding or "utf-8", num_lines, unterminated, quotes, has_lone_returns)
 
 
-def _marked(start: bytes, given: str | None) -> str | None:
+def _declared(start: bytes, given: str | None) -> str | None:
     """A byte-order mark is certain, and so are the zero bytes of UTF-16 without one."""
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
@@ -95,7 +90,7 @@ def _code_page(data: bytes, findings: Findings) -> str:
         if best := from_bytes(sample, cp_exclusion=["utf_16", "utf_16_le", "utf_16_be"]).best():
             encoding = best.encoding
     example = quoted(words[0].decode(encoding, "replace")) if words else "a name"
-    findings.warnings.append(
+    findings.warn(
         f"the text is not UTF-8, and was read as {encoding}; if {example} is misspelt, "
         "name the right code page with --encoding"
     )

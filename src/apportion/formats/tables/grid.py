@@ -8,8 +8,8 @@ Row = list[str]
 # A row with its number in the file, from 1.
 Line = tuple[int, Row]
 
-_SAMPLE_ROWS = 300
-_SAMPLE_CELLS = 200_000
+# Detection looks at so many rows, or as many as hold so many cells, but at least a few.
+SAMPLE_ROWS, SAMPLE_CELLS, MIN_SAMPLE_ROWS = 300, 200_000, 4
 
 
 class Broken(list[str]):
@@ -20,7 +20,7 @@ class Broken(list[str]):
         self.fault = fault
 
 
-class Piece(NamedTuple):
+class Chunk(NamedTuple):
     """Whole lines of a text file in UTF-8, after line `before`, and a way to split them."""
 
     before: int
@@ -33,14 +33,14 @@ class Grid:
     """A text file or a sheet.
 
     Attributes:
-        lines: walks the rows from the top, as often as it is called.
+        lines: yields the rows from the top, as often as it is called.
         num_lines: how many there are, at most.
         unit: what the user calls one of them: "line" or "row".
         name: the sheet's name.
         delimiter: of a text file; " " stands for any run of white space.
-        unfinished: the text stops without a line end, so its last cell may be cut short.
+        unterminated: the text stops without a line end, so its last cell may be cut short.
         names: of the columns, where the file's form gives them and no row does.
-        pieces: walks the text after a given line, where that can be cut at any line end.
+        chunks: yields the text after a given line, where that can be cut at any line end.
     """
 
     lines: Callable[[], Iterator[Line]]
@@ -48,9 +48,9 @@ class Grid:
     unit: str = "line"
     name: str = ""
     delimiter: str | None = None
-    unfinished: bool = False
+    unterminated: bool = False
     names: list[str] | None = None
-    pieces: Callable[[int], Iterator[Piece]] | None = None
+    chunks: Callable[[int], Iterator[Chunk]] | None = None
 
 
 def filled(row: Row) -> list[str]:
@@ -66,6 +66,6 @@ def head(lines: Iterable[Line]) -> list[Line]:
         if count := len(filled(line[1])):
             sample.append(line)
             cells += count
-        if len(sample) >= _SAMPLE_ROWS or (cells >= _SAMPLE_CELLS and len(sample) >= 4):
+        if len(sample) >= SAMPLE_ROWS or (cells >= SAMPLE_CELLS and len(sample) >= MIN_SAMPLE_ROWS):
             break
     return sample

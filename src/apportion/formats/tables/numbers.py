@@ -27,7 +27,7 @@ _GROUPED = {
 _UNCLEAR = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _FRACTION = re.compile(r"[-+]?\d*([.,])\d+(e[-+]?\d+)?(\s*[a-z/]+)?")
 _ERROR = re.compile(r"#[A-Z][A-Z_/0]+[!?]")
-_MOST_COMMON, _MOST_REMEMBERED = 500, 50_000
+_MAX_COMMON, _MAX_REMEMBERED = 500, 50_000
 
 
 def tidy(cell: str) -> str:
@@ -46,9 +46,21 @@ def is_number(values: Floats) -> Bools:
     return result
 
 
-def could_be_ids(values: Floats) -> bool:
-    """Whether all cells hold whole numbers of at least 0."""
-    return bool(is_number(values).all() and (values >= 0).all() and not (values % 1).any())
+def is_whole(values: Floats) -> bool:
+    """Whether all these numbers are whole."""
+    return not (values % 1).any()
+
+
+def decimals(values: Floats) -> int:
+    """The most decimals that any of the values has, up to 6."""
+    values = values[is_number(values)]
+    return next((n for n in range(6) if np.allclose(values, values.round(n), 0, 1e-7)), 6)
+
+
+def could_be_ids(values: Floats, distinct: bool = False) -> bool:
+    """Whether all cells hold whole numbers of at least 0, and if asked for, `distinct` ones."""
+    are_ids = is_number(values).all() and (values >= 0).all() and is_whole(values)
+    return bool(are_ids and not (distinct and len(np.unique(values)) < len(values)))
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
@@ -109,14 +121,14 @@ class Numbers:
             except ValueError:
                 spelling, value = quick[len(values)], self.parse(cells[len(values)])
                 values.append(value)
-                if len(self._known) < _MOST_REMEMBERED:
+                if len(self._known) < _MAX_REMEMBERED:
                     self._known[spelling] = value
-        if len(self._known) < _MOST_COMMON:  # Looking a spelling up is quicker than parsing it.
-            self._known.update(zip(quick[:_MOST_COMMON], values, strict=False))
+        if len(self._known) < _MAX_COMMON:  # Looking a spelling up is quicker than parsing it.
+            self._known.update(zip(quick[:_MAX_COMMON], values, strict=False))
         return np.frombuffer(values)
 
     def _for_float(self, cells: list[str]) -> list[str]:
-        """Mend what `float` would refuse in every cell, and spoil what it would misread."""
+        """Respell what `float` would refuse in every cell, and have it refuse what it misreads."""
         swaps = {"_": "\1", "\u2212": "-"} | ({".": "\2", ",": "."} if self.decimal == "," else {})
         text = joined = "\0".join(cells)
         for old, new in swaps.items():

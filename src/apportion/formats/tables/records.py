@@ -21,7 +21,7 @@ from apportion.formats.tables.grid import Broken, Grid, Line
 # A log may start with joins and status reports. The columns are those of this many records.
 _SAMPLED_RECORDS = 2_000
 # A decoded payload can hold any number of keys, at any depth.
-_MOST_COLUMNS, _MOST_DEPTH = 500, 8
+_MAX_COLUMNS, _MAX_DEPTH = 500, 8
 
 _Flat = dict[str, str]
 
@@ -43,7 +43,7 @@ def records_grid(path: Path, options: Options, findings: Findings) -> Grid:
                 names.update(dict.fromkeys(key for row in (*receptions, own) for key in row))
     if not names:
         raise InputError('it holds no JSON objects; give one on each line, such as {"rssi": -70}')
-    columns = list(names)[:_MOST_COLUMNS]
+    columns = list(names)[:_MAX_COLUMNS]
 
     def lines() -> Iterator[Line]:
         for number, record in records():
@@ -55,9 +55,8 @@ def records_grid(path: Path, options: Options, findings: Findings) -> Grid:
                 cells = own | reception
                 yield number, [cells.get(name, "") for name in columns]
 
-    return Grid(
-        lines, file.num_lines, "record" if is_list else "line", delimiter=",", names=columns
-    )
+    unit = "record" if is_list else "line"
+    return Grid(lines, file.num_lines, unit, delimiter=",", names=columns)
 
 
 def _by_line(path: Path, encoding: str) -> Iterator[tuple[int, Any]]:
@@ -83,22 +82,22 @@ def _flattened(
     """A record's plain values by path, and the items of its list whose items hold readings."""
     own: _Flat = {}
     receptions: list[_Flat] = []
-    for key, value in record.items() if depth < _MOST_DEPTH else ():
+    for key, value in record.items() if depth < _MAX_DEPTH else ():
         if isinstance(value, dict):
             inner, found = _flattened(value, f"{prefix}{key}.", depth + 1)
             own.update(inner)
-            receptions = max(receptions, found, key=_merit)
+            receptions = max(receptions, found, key=_score)
         elif isinstance(value, list):
             items = [item for item in value if isinstance(item, dict)]
             if any(any(map(vocabulary.quantity_of, item)) for item in items):
                 found = [_flattened(item, f"{prefix}{key}.", depth + 1)[0] for item in items]
-                receptions = max(receptions, found, key=_merit)
+                receptions = max(receptions, found, key=_score)
         elif value is not None:
             own[prefix + key] = str(value)
     return own, receptions
 
 
-def _merit(items: list[_Flat]) -> tuple[bool, bool]:
+def _score(items: list[_Flat]) -> tuple[bool, bool]:
     """A device's payload may list a scan of its own, which is not how the network heard it."""
     path = next((key for item in items for key in item), "")
     return bool(items), "payload" not in path and not path.startswith(("object", "decoded"))

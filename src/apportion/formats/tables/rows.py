@@ -1,4 +1,4 @@
-"""Walk the rows of a table, leaving out those that are not data."""
+"""Read the rows of a table, leaving out those that are not data."""
 
 import re
 from collections import Counter
@@ -14,7 +14,7 @@ from apportion.formats.findings import quoted
 from apportion.formats.options import matching
 from apportion.formats.tables.bad_rows import BadRows
 from apportion.formats.tables.grid import Broken, Grid, Line, Row, filled
-from apportion.formats.tables.heading import Heading, is_remark
+from apportion.formats.tables.header import Header, is_sentence
 
 # Blocks stay in the cache, and hold too few lists to wake the garbage collector.
 _BLOCK_CELLS, _BLOCK_ROWS = 5_000, 150
@@ -28,8 +28,8 @@ _SUMMARIES = {
 }
 
 
-class Aside(NamedTuple):
-    """A full row that was left out for its `name`. `kind` is what the account calls it."""
+class HeldRow(NamedTuple):
+    """A full row that was left out for its `name`. `kind` is what the notes call it."""
 
     number: int
     name: str
@@ -37,31 +37,31 @@ class Aside(NamedTuple):
     kind: str
 
 
-def without_rows(grid: Grid, patterns: tuple[str, ...], used: set[str]) -> Iterator[Line]:
-    """The lines that no pattern names, by number or by first cell. Adds to the `used` patterns."""
+def without_rows(grid: Grid, patterns: tuple[str, ...], unmatched: set[str]) -> Iterator[Line]:
+    """The lines that no pattern names by number or first cell. A hit leaves `unmatched`."""
     for number, row in grid.lines():
         first = [cell.strip() for cell in filled(row[:8])[:1]]
         hits = [p for p in patterns if (p == str(number) if p.isdecimal() else matching(p, first))]
-        used.update(hits)
+        unmatched.difference_update(hits)
         if not hits:
             yield number, row
 
 
 @dataclass
-class RowWalker:
+class RowReader:
     """Yields rows of exactly the table's width.
 
     Attributes:
         first: the first column in use.
         keep_empty: a row of empty cells is a device or an AP without links.
         as_is: a short row ends in empty cells, and a lone name below the data is no footnote.
-        named: a column and a test. Rows that pass it are set aside, as totals and comments are.
+        named: a column and a test. Rows that pass it are held back, as totals and comments are.
         kept: the numbers of rows that are data, whatever their names.
-        aside, skipped, bad: what the last walk left out. `skipped` counts rows by their kind.
+        held, skipped, bad: what the last pass left out. `skipped` counts rows by their kind.
     """
 
     grid: Grid
-    heading: Heading
+    header: Header
     first: int = 0
     keep_empty: bool = False
     as_is: bool = False
@@ -76,24 +76,24 @@ class RowWalker:
         return chain.from_iterable(self.blocks(self.body()))
 
     def restart(self) -> None:
-        """Forget the last walk."""
-        self.aside: list[Aside] = []
+        """Forget the last pass."""
+        self.held: list[HeldRow] = []
         self.skipped: Counter[str] = Counter()
         self.bad = BadRows()
         self.num_empty_kept = 0
         self.footnotes: list[Line] = []
-        self.previous = self.heading.last_line
+        self.previous = self.header.last_line
 
     def body(self) -> Iterator[Line]:
-        """The lines below the heading."""
-        return dropwhile(lambda line: line[0] <= self.heading.last_line, self.grid.lines())
+        """The lines below the header."""
+        return dropwhile(lambda line: line[0] <= self.header.last_line, self.grid.lines())
 
     def blocks(self, lines: Iterator[Line]) -> Iterator[list[Line]]:
         """The rows among the next lines, some thousands of cells at a time. One may be empty."""
-        size = min(_BLOCK_ROWS, max(1, _BLOCK_CELLS // self.heading.width))
+        size = min(_BLOCK_ROWS, max(1, _BLOCK_CELLS // self.header.width))
         while block := list(islice(lines, size)):
             if self.footnotes or not self._all_plain(block):
-                block = list(self._sift(block))
+                block = list(self._data_rows(block))
             self.previous = block[-1][0] if block else self.previous
             yield block
 
@@ -102,18 +102,18 @@ class RowWalker:
         if self.grid.names is not None:
             return True
         cells = set(map(str.strip, starts))
-        header = [cell.strip() for cell in (self.heading.raw or [])[self.first : self.first + 1]]
-        usual = not self.named and cells.isdisjoint(["", *header, *_SUMMARIES])
+        corner = [cell.strip() for cell in (self.header.raw or [])[self.first : self.first + 1]]
+        usual = not self.named and cells.isdisjoint(["", *corner, *_SUMMARIES])
         return usual and not _UNUSUAL.search("\n".join(cells))
 
     def _all_plain(self, block: list[Line]) -> bool:
         """By tests that need no loop in Python."""
         rows = list(map(itemgetter(1), block))
-        if set(map(len, rows)) != {self.heading.width} or Broken in map(type, rows):
+        if set(map(len, rows)) != {self.header.width} or Broken in map(type, rows):
             return False
-        return self.are_plain(map(itemgetter(self.first), rows)) and not is_remark(rows[-1])
+        return self.are_plain(map(itemgetter(self.first), rows)) and not is_sentence(rows[-1])
 
-    def _sift(self, block: list[Line]) -> Iterator[Line]:
+    def _data_rows(self, block: list[Line]) -> Iterator[Line]:
         """Rows that may be `footnotes` are held until more data shows that they are not."""
         for number, row in block:
             if isinstance(row, Broken):
@@ -131,7 +131,7 @@ class RowWalker:
 
     def _not_data(self, number: int, row: Row) -> str | None:
         """What a row is, if it is not data; "" for one that needs no mention."""
-        cells, width = filled(row), self.heading.width
+        cells, width = filled(row), self.header.width
         if not cells:
             whole = len(row) >= width > 1
             self.num_empty_kept += whole and self.keep_empty
@@ -140,32 +140,32 @@ class RowWalker:
         unnamed = len(row) <= self.first or not row[self.first].strip()
         if (unnamed or start[:3] in ("---", "===", "```")) and not "".join(cells).strip("-=` "):
             return None if unnamed and self.keep_empty else "empty row"
-        if row == self.heading.raw:
+        if row == self.header.raw:
             return "repeated header"
         if start in _SUMMARIES:
             kind = f"{quoted(start)} row"
-        elif start[:2] in ("#", "# ", "#-", "##") or (start[0] == "#" and is_remark(row)):
+        elif start[:2] in ("#", "# ", "#-", "##") or (start[0] == "#" and is_sentence(row)):
             kind = COMMENT
         elif self.named and self.named[1]("".join(row[self.named[0] :][:1]).strip()):
             start, kind = row[self.named[0]].strip(), ""
         else:
             return None
         if len(row) == width or not kind:
-            self.aside.append(Aside(number, start, (row + [""] * width)[:width], kind))
+            self.held.append(HeldRow(number, start, (row + [""] * width)[:width], kind))
         return kind
 
     def _may_be_footnote(self, row: Row, apart: bool) -> bool:
         if self.grid.delimiter == " " and len(row) > 2 and all(w[0].isalpha() for w in row[:3]):
-            return len(row) != self.heading.width
-        if self.as_is and not apart and len(row) == self.heading.width > 1:
+            return len(row) != self.header.width
+        if self.as_is and not apart and len(row) == self.header.width > 1:
             return False
         cells = filled(row)
         words = bool(cells) and cells[0].strip()[0].isalpha()
-        return is_remark(row) or (apart and words and len(row) < min(3, self.heading.width))
+        return is_sentence(row) or (apart and words and len(row) < min(3, self.header.width))
 
     def _fitted(self, line: Line) -> Line | None:
         number, row = line
-        width = self.heading.width
+        width = self.header.width
         if len(row) >= width and not filled(row[width:]):
             return number, row[:width]
         if len(row) < width and self.as_is:
@@ -175,7 +175,5 @@ class RowWalker:
         if len(row) > width:
             self.bad.add("long", f"{fault}, so a name or a decimal comma may need quotation marks")
         else:
-            self.bad.add(
-                "short", f"{fault}, so it may be cut off; if only blanks are missing, use --as-is"
-            )
+            self.bad.add("short", f"{fault}, so it may be cut off; --as-is adds blanks")
         return None

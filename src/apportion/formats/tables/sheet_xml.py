@@ -12,17 +12,17 @@ from apportion.base.errors import InputError
 from apportion.formats import choices
 from apportion.formats.files import CHUNK_BYTES
 
-_UNCOMPUTED = "#FORMULA!"
+_UNCOMPUTED, _NO_READING = "#FORMULA!", "#N/A"
 _COLUMN = re.compile(rb""" r=["']([A-Z]{1,3})\d""")
 _ROW = re.compile(rb"""row r=["'](\d{1,9})""")
 _FORMULA_OR_ERROR = re.compile(rb"""[<:]f[\s>/]|\st\s*=\s*["']e["']""")
 
-# The text of cells, by row from 1 and then by column from 0.
-Cells = dict[int, dict[int, str]]
+# The text of cells, by their row from 1 and their column from 0.
+Cells = dict[tuple[int, int], str]
 
 
-def hollow_cells(archive: zipfile.ZipFile) -> dict[str, Cells]:
-    """By sheet, the cells that hold an error or a formula that was never computed.
+def error_cells(archive: zipfile.ZipFile) -> dict[str, Cells]:
+    """By sheet, the cells with an error or an uncomputed formula, as in "#DIV/0! in cell B3".
 
     Refuses a sheet that is past the size limit.
     """
@@ -32,13 +32,8 @@ def hollow_cells(archive: zipfile.ZipFile) -> dict[str, Cells]:
             suspect = _measure(iter(partial(xml.read, CHUNK_BYTES), b""))
         if suspect:
             with archive.open(member) as xml:
-                found[sheet] = _hollow(xml)
+                found[sheet] = _errors(xml)
     return found
-
-
-def fault_text(row: int, column: int, fault: str) -> str:
-    """What stands for a hollow cell, such as "#DIV/0! in cell B3"."""
-    return f"{fault} in cell {_letters(column)}{row}"
 
 
 def _letters(column: int) -> str:
@@ -75,7 +70,7 @@ def _measure(chunks: Iterator[bytes]) -> bool:
     return suspect
 
 
-def _hollow(xml: IO[bytes]) -> Cells:
+def _errors(xml: IO[bytes]) -> Cells:
     """Rows and cells may leave out their places, and then follow the one before."""
     cells: Cells = {}
     row = 0
@@ -86,8 +81,8 @@ def _hollow(xml: IO[bytes]) -> Cells:
         for cell in element.findall("{*}c"):
             letters = cell.get("r", "").rstrip("0123456789")
             column = _column_number(letters.encode()) if letters else column + 1
-            if text := _fault(cell):
-                cells.setdefault(row, {})[column - 1] = text
+            if (fault := _fault(cell)) not in ("", _NO_READING):
+                cells[row, column - 1] = f"{fault} in cell {_letters(column - 1)}{row}"
         element.clear()
     return cells
 

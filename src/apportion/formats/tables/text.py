@@ -16,7 +16,7 @@ from apportion.formats import choices
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
 from apportion.formats.tables.encoding import TextFile, inspect_text
-from apportion.formats.tables.grid import Broken, Grid, Line, Piece, Row, head
+from apportion.formats.tables.grid import Broken, Chunk, Grid, Line, Row, head
 from apportion.formats.tables.numbers import TEXT, Numbers, is_number
 
 _DELIMITERS = "\t;,| "
@@ -26,8 +26,8 @@ _SNIFFED_CHARACTERS = 2000
 _UNCLOSED = (
     'opens a quotation that does not end with its cell (write a quotation mark inside as "")'
 )
-# A smaller file is read before Arrow is even imported. Larger pieces are no quicker.
-PIECE_BYTES = 2 << 20
+# A smaller file is read before Arrow is even imported. Larger chunks are no quicker.
+ARROW_CHUNK_BYTES = 2 << 20
 
 
 def text_grid(path: Path, options: Options, findings: Findings) -> Grid:
@@ -41,15 +41,16 @@ def text_grid(path: Path, options: Options, findings: Findings) -> Grid:
         raise InputError("the file holds only blank lines")
     declared = _DECLARED.fullmatch(sample[0])
     delimiter = options.delimiter or (declared[1] if declared else _sniff(sample))
-    grid = Grid(
-        partial(_lines, path, file, delimiter),
-        file.num_lines,
-        delimiter=delimiter,
-        unfinished=file.unfinished,
-    )
+    lines = partial(_lines, path, file, delimiter)
+    grid = Grid(lines, file.num_lines, delimiter=delimiter, unterminated=file.unterminated)
     is_plain = not (file.num_quotes or file.has_lone_returns) and file.encoding.startswith("utf-8")
-    if is_plain and delimiter.isascii() and delimiter != " " and path.stat().st_size > PIECE_BYTES:
-        return replace(grid, pieces=partial(_pieces, path, delimiter))
+    if (
+        is_plain
+        and delimiter.isascii()
+        and delimiter != " "
+        and path.stat().st_size > ARROW_CHUNK_BYTES
+    ):
+        return replace(grid, chunks=partial(_chunks, path, delimiter))
     return grid
 
 
@@ -70,7 +71,7 @@ def _lines(path: Path, file: TextFile, delimiter: str) -> Iterator[Line]:
         yield from enumerate(split(texts, delimiter), 1)
 
 
-def _pieces(path: Path, delimiter: str, before: int) -> Iterator[Piece]:
+def _chunks(path: Path, delimiter: str, before: int) -> Iterator[Chunk]:
     def lines(data: bytes, before: int) -> Iterator[Line]:
         texts = io.StringIO(data.decode(errors="replace"), newline="")
         return enumerate(_split(texts, delimiter), before + 1)
@@ -80,13 +81,13 @@ def _pieces(path: Path, delimiter: str, before: int) -> Iterator[Piece]:
             file.seek(0)
         for _ in range(before):
             file.readline()
-        while data := file.read(PIECE_BYTES) + file.readline():
-            yield Piece(before, data, partial(lines, data, before))
+        while data := file.read(ARROW_CHUNK_BYTES) + file.readline():
+            yield Chunk(before, data, partial(lines, data, before))
             before += data.count(b"\n")
 
 
 def _split_quoted(texts: Iterator[str], delimiter: str) -> Iterator[Row]:
-    """A quotation that never ends spoils its own line, and gives back those that it swallowed."""
+    """A quotation that never ends breaks its own line only, and the next lines are read again."""
     taken: list[str] = []
     again: deque[str] = deque()
 
@@ -118,13 +119,13 @@ def _words(text: str) -> Row:
 
 
 def _sniff(sample: list[str]) -> str:
-    """The delimiter that sets the most numbers free, or else gives the most regular rows.
+    """The delimiter that yields the most numbers, or else gives the most regular rows.
 
-    Spaces come last: they would also free the numbers inside names and dates.
+    Spaces come last: they would also find numbers inside names and dates.
     """
     texts = sample[len(sample) // 2 :][-20:]
     for delimiter in "\t;":
-        if _frees_decimal_commas(sample[len(sample) // 4 :], delimiter):
+        if _has_decimal_commas(sample[len(sample) // 4 :], delimiter):
             return delimiter
     if all(_SPACED_DECIMALS.fullmatch(text.strip()) for text in texts):
         return " "
@@ -135,13 +136,13 @@ def _sniff(sample: list[str]) -> str:
     )
     if scores["\t"][0] or inside_words > len(texts) / 2:
         del scores[" "]
-    best = max(scores, key=lambda delimiter: scores[delimiter])
+    best = max(scores, key=scores.__getitem__)
     if best == "," and not any("," in text for text in sample[:1]) and _one_column(sample):
         return ";"
     return best
 
 
-def _frees_decimal_commas(texts: list[str], delimiter: str) -> bool:
+def _has_decimal_commas(texts: list[str], delimiter: str) -> bool:
     """Whether most lines have the delimiter, and most commas between are then inside numbers."""
     split = [text for text in texts if delimiter in text]
     commas = [cell for text in split for cell in text.split(delimiter) if "," in cell]

@@ -3,18 +3,19 @@
 import zipfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from apportion.base.errors import InputError
 from apportion.base.text import count, listing
-from apportion.formats import vocabulary
 from apportion.formats.files import decoding
 from apportion.formats.findings import Findings
 from apportion.formats.options import matching
 from apportion.formats.tables.grid import Grid, Line, Row, filled, head
 from apportion.formats.tables.numbers import Numbers, is_error, is_number
-from apportion.formats.tables.sheet_xml import Cells, fault_text, hollow_cells
+from apportion.formats.tables.sheet_xml import Cells, error_cells
+from apportion.formats.vocabulary import field_name, is_label, names_a_reading
 
 
 def workbook_grid(path: Path, sheet: str | None, findings: Findings) -> Grid:
@@ -23,29 +24,24 @@ def workbook_grid(path: Path, sheet: str | None, findings: Findings) -> Grid:
 
     with decoding("xlsx"):
         with zipfile.ZipFile(path) as archive:
-            hollow = hollow_cells(archive)
+            errors = error_cells(archive)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
-        if sheet is not None:
-            name = _named(sheet, [entry.name for entry in sheets])
-            return _grid(name, book.get_sheet_by_name(name), hollow.get(name, {}), findings)
-        visible = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
-        grids = [
-            _grid(name, book.get_sheet_by_name(name), hollow.get(name, {}), findings)
-            for name in visible
-        ]
+        names = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
+        names = names if sheet is None else [_named(sheet, [entry.name for entry in sheets])]
+        grids = [_grid(n, book.get_sheet_by_name(n), errors.get(n, {}), findings) for n in names]
     if not grids:
         raise InputError("the workbook has no visible sheet; name a hidden one with --table")
-    tables = [grid for grid in grids if _holds_readings(grid)] if len(grids) > 1 else grids
-    if not tables:
-        tables = [grid for grid in grids if grid.num_lines] or grids
-    best = next((grid for grid in tables if vocabulary.names_a_reading(grid.name)), tables[0])
+    if len(grids) == 1:
+        return grids[0]
+    tables = list(filter(_holds_readings, grids)) or [g for g in grids if g.num_lines] or grids
+    best = next((grid for grid in tables if names_a_reading(grid.name)), tables[0])
     if len(tables) > 1:
-        names = listing([grid.name for grid in tables], 20)
-        findings.doubt(f"several sheets hold tables: {names}", "--table", best.name)
+        shown = listing([grid.name for grid in tables], 20)
+        findings.ask(f"several sheets hold tables: {shown}", "--table", best.name)
     if beside := [grid.name for grid in grids if grid not in tables and _holds_fields(grid)]:
-        findings.notes.append(
+        findings.note(
             f"sheet {beside[0]!r} counts only if --device-table or --ap-table gives it, "
             f"as FILE:{beside[0]}"
         )
@@ -60,44 +56,34 @@ def _named(sheet: str, names: list[str]) -> str:
     raise InputError(f"it has no sheet {sheet!r}; give --table one of {listing(names, 20)}")
 
 
-def _grid(name: str, sheet: Any, hollow: Cells, findings: Findings) -> Grid:
+def _grid(name: str, sheet: Any, errors: Cells, findings: Findings) -> Grid:
     """A cell without a value must not pass for a blank, unless `--as-is` says so."""
-    marks = {}
-    for row, cells in hollow.items():
-        for column, fault in cells.items():
-            if fault != "#N/A":  # How a spreadsheet says that there is no reading.
-                marks[row, column] = fault_text(row, column, fault)
-    if marks and findings.as_is:
-        findings.warnings.append(
-            f"sheet {name!r} has {count(len(marks), 'cell')} without a value, taken as blank; "
-            f"the first is {next(iter(marks.values()))}"
+    if errors and findings.as_is:
+        findings.warn(
+            f"sheet {name!r} has {count(len(errors), 'cell')} without a value, taken as blank; "
+            f"the first is {next(iter(errors.values()))}"
         )
-        marks = {}
-    num_lines = max([sheet.end[0] + 1 if sheet.height else 0, *(row for row, _ in marks)])
-    return Grid(partial(_lines, sheet, marks), num_lines, unit="row", name=name)
+        errors = {}
+    num_lines = max([sheet.end[0] + 1 if sheet.height else 0, *(row for row, _ in errors)])
+    return Grid(partial(_lines, sheet, errors), num_lines, unit="row", name=name)
 
 
-def _lines(sheet: Any, marks: dict[tuple[int, int], str]) -> Iterator[Line]:
+def _lines(sheet: Any, errors: Cells) -> Iterator[Line]:
     """Rows keep the sheet's numbers. Columns count from the first that holds anything."""
     if not sheet.height:
         return
-    rows = (
-        (number, [_text(cell) for cell in row])
-        for number, row in enumerate(sheet.iter_rows(), 1)
-        if number > sheet.start[0]
-    )
-    yield from _marked(dict(rows), marks, sheet.start[1], sheet.width) if marks else rows
+    texts = enumerate((list(map(_text, row)) for row in sheet.iter_rows()), 1)
+    rows = islice(texts, sheet.start[0], None)
+    yield from _with_errors(dict(rows), errors, sheet.start[1], sheet.width) if errors else rows
 
 
-def _marked(
-    rows: dict[int, Row], marks: dict[tuple[int, int], str], left: int, width: int
-) -> list[Line]:
+def _with_errors(rows: dict[int, Row], errors: Cells, left: int, width: int) -> list[Line]:
     """The library leaves out rows and columns at the edges that hold nothing but such cells."""
-    columns = [column - left for _, column in marks]
+    columns = [column - left for _, column in errors]
     before, after = max(0, -min(columns)), max(0, max(columns) + 1 - width)
-    for number in {*rows, *(number for number, _ in marks)}:
+    for number in {*rows, *(number for number, _ in errors)}:
         rows[number] = [""] * before + rows.get(number, [""] * width) + [""] * after
-    for (number, column), text in marks.items():
+    for (number, column), text in errors.items():
         rows[number][column - left + before] = text
     return sorted(rows.items())
 
@@ -115,16 +101,11 @@ def _holds_readings(grid: Grid) -> bool:
     """Whether a sheet has several numbers outside columns such as "demand" and "x"."""
     rows = [row for _, row in head(grid.lines())]
     header = max(rows[:5], key=lambda row: len(filled(row)), default=[])
-    others = [
-        column
-        for column, name in enumerate(header)
-        if not vocabulary.field_name(name) and not vocabulary.is_label(name)
-    ]
+    others = [c for c, name in enumerate(header) if not (field_name(name) or is_label(name))]
     cells = [row[column] for row in rows for column in others]
-    return int(is_number(Numbers().parse_all(cells)).sum()) + sum(map(is_error, cells)) >= max(
-        2, len(rows) / 2
-    )
+    num_readings = int(is_number(Numbers().parse_all(cells)).sum()) + sum(map(is_error, cells))
+    return num_readings >= max(2, len(rows) / 2)
 
 
 def _holds_fields(grid: Grid) -> bool:
-    return any(vocabulary.field_name(cell) for _, row in head(grid.lines())[:5] for cell in row)
+    return any(field_name(cell) for _, row in head(grid.lines())[:5] for cell in row)

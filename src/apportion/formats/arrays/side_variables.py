@@ -1,4 +1,4 @@
-"""The variables that stand beside a matrix: demands, budgets, names and positions."""
+"""The variables that stand beside a matrix: demands, maximum powers, names and positions."""
 
 import math
 import re
@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from apportion.formats import vocabulary
-from apportion.formats.arrays.matrix import leaf
+from apportion.formats.arrays.axes import squeezed
 from apportion.formats.arrays.variable import Variables
 from apportion.formats.findings import Findings, quoted
+from apportion.formats.survey.assembly import Survey
 from apportion.formats.survey.fields import Field, recognised_field
 from apportion.formats.survey.names import OTHER, default_names, distinct_names, plural
-from apportion.formats.survey.reading import Survey
 from apportion.formats.tables.numbers import Numbers
+from apportion.formats.vocabulary import leaf
 
 _LISTS = re.compile(r"([a-z]+)_?(names?|pos(?:itions?)?(?:_m)?)", re.IGNORECASE)
 _MATRICES = ("allowed", "large_scale_gain")
 _SCALARS = ("bandwidth_hz", "csi_error")
 
 
-class Companions:
+class SideVariables:
     """The variables in the matrix's own struct or group, and those above it."""
 
     def __init__(self, variables: Variables, matrix: str, index: int | None) -> None:
@@ -55,52 +56,37 @@ class Companions:
         sizes = dict(zip(("aps", "devices"), survey.readings.shape, strict=True))
         keywords: dict[str, Any] = {}
         for name in sorted(self._variables, key=lambda name: "name" not in name.lower()):
-            kind, shape = _owner(name), self._shape_of(name)
+            kind, shape, field = _owner(name), self._shape_of(name), recognised_field(name)
+            title, size = f"variable {quoted(name)}", sizes.get(kind or "", 0)
+            is_place = "pos" in name.lower() and not vocabulary.field_name(name)
             if name in _SCALARS and not shape:
                 keywords[name] = self._load(name).item()
             elif name in _MATRICES and math.prod(shape) == survey.readings.size:
-                keywords[name] = (
-                    self._load(name).T if survey.layout.rows == "devices" else self._load(name)
-                )
+                matrix = self._load(name)
+                keywords[name] = matrix.T if survey.layout.rows == "devices" else matrix
             elif kind is None:
                 continue
-            elif not self._add_list(name, kind, sizes[kind], survey, keywords, findings):
-                misfit = f"its shape {shape} does not suit {sizes[kind]:,} {plural(kind)}"
-                if _LISTS.fullmatch(name):
-                    findings.warnings.append(f"variable {quoted(name)} was not used: {misfit}")
-                else:
-                    findings.oddity(f"variable {quoted(name)} cannot be used: {misfit}")
+            elif is_place and shape in (squeezed((size, 2)), squeezed((size, 3))):
+                keywords[f"{kind[:-1]}_positions_m"] = self._load(name).reshape(size, -1)
+            elif is_place or (math.prod(shape) != size and (shape or field is None)):
+                report = findings.warn if _LISTS.fullmatch(name) else findings.ask_unless_as_is
+                misfit = f"its shape {shape} does not suit {size:,} {plural(kind)}"
+                report(f"{title} cannot be used: {misfit}")
+            elif field is None:
+                survey.names[kind] = distinct_names(self._cells(name, size), kind, findings)
+            else:
+                owners = survey.names.get(kind) or default_names(kind, size)
+                cells = self._cells(name, size)
+                survey.fields.append((kind, Field(field, cells, owners, title, Numbers("."))))
         if keywords:
-            findings.notes.append(f"used {', '.join(keywords)}")
+            findings.note(f"used {', '.join(keywords)}")
         return keywords
 
-    def _add_list(
-        self,
-        name: str,
-        kind: str,
-        size: int,
-        survey: Survey,
-        keywords: dict[str, Any],
-        findings: Findings,
-    ) -> bool:
-        shape = self._shape_of(name)
-        if "pos" in name.lower() and not vocabulary.field_name(name):
-            if fits := shape in [tuple(n for n in (size, axes) if n != 1) for axes in (2, 3)]:
-                keywords[f"{kind[:-1]}_positions_m"] = self._load(name).reshape(size, -1)
-            return fits
-        found = recognised_field(name, {})
-        if math.prod(shape) != size and (shape or found is None):
-            return False
+    def _cells(self, name: str, size: int) -> list[str]:
+        """A list as text. One value stands for all."""
         array = self._load(name).ravel()
         texts = np.strings.decode(array, errors="replace") if array.dtype.kind == "S" else array
-        cells = [str(cell).strip() for cell in texts.tolist()] * (size // array.size)
-        if found is None:
-            survey.names[kind] = distinct_names(cells, kind, findings)
-        else:
-            owners = survey.names.get(kind) or default_names(kind, size)
-            title = f"variable {quoted(name)}"
-            survey.fields.append((kind, Field(found, cells, owners, title, Numbers("."))))
-        return True
+        return [str(cell).strip() for cell in texts.tolist()] * (size // len(array))
 
     def _is_stacked(self, name: str) -> bool:
         shape = self._variables[name].shape
@@ -108,8 +94,7 @@ class Companions:
 
     def _shape_of(self, name: str) -> tuple[int, ...]:
         """Without axes of length 1, which MATLAB gives to every list."""
-        shape = self._variables[name].shape[self._is_stacked(name) :]
-        return tuple(size for size in shape if size != 1)
+        return squeezed(self._variables[name].shape[self._is_stacked(name) :])
 
     def _load(self, name: str) -> Any:
         array = self._variables[name].load()
@@ -120,5 +105,5 @@ def _owner(name: str) -> str | None:
     """Whether a variable has an item for each of the "aps" or of the "devices"."""
     if match := _LISTS.fullmatch(name):
         return vocabulary.owner_of(match[1].lower())
-    found = recognised_field(name, {})
+    found = recognised_field(name)
     return found.owner if found and found.field != "allowed" else None

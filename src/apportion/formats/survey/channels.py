@@ -1,4 +1,4 @@
-"""Each AP's channel and SSID, from the cells that a survey has for it."""
+"""Channels as surveys and scans write them."""
 
 import re
 
@@ -14,7 +14,7 @@ _WIDE = re.compile(r",([+-]1|40|80|160)$")
 _STEADY_SHARE = 0.7
 
 
-def channel_of(cell: str, is_frequency: bool) -> int | None:
+def _label(cell: str, is_frequency: bool) -> int | None:
     """A label from a cell such as "6", "100,+1" or "2437 MHz"; None if it gives none.
 
     Channels at 6 GHz reuse the numbers of the lower bands, so they keep their MHz as their label.
@@ -36,28 +36,19 @@ def channel_of(cell: str, is_frequency: bool) -> int | None:
 
 def channel_text(cell: str, is_frequency: bool) -> str:
     """A cell's label, with the mark of a wide channel if it has one; or else nothing."""
-    label, wide = channel_of(cell, is_frequency), _WIDE.search(cell)
+    label, wide = _label(cell, is_frequency), _WIDE.search(cell)
     return "" if label is None else f"{label}{wide[0] if wide else ''}"
 
 
-def channels_in(text: str) -> tuple[int, ...]:
-    """The 20 MHz channels of a `channel_text`, its own first."""
-    own, _, wide = text.partition(",")
+def channels_of(cell: str, is_frequency: bool) -> tuple[int, ...]:
+    """The 20 MHz channels that a cell gives, its own first."""
+    own, _, wide = channel_text(cell, is_frequency).partition(",")
+    if not own:
+        return ()
     label = int(own)
     if wide in ("+1", "-1"):
         return label, max(1, label + 4 * int(wide))
     return tuple(dict.fromkeys((label, *bands.spanned(label, int(wide or 20)))))
-
-
-def commonest(cells: Labels, aps: Labels) -> tuple[list[str], int]:
-    """For each AP its commonest cell that is not blank, and how many APs have several."""
-    pairs, counts = cells.pairs_with(aps)
-    filled = np.array([bool(text) for text in cells.texts])[pairs[1]]
-    (ap, cell), counts = (side[filled] for side in pairs), counts[filled]
-    chosen = [""] * len(aps.texts)
-    for index in np.lexsort((cell, counts)).tolist():
-        chosen[ap[index]] = cells.texts[cell[index]]
-    return chosen, int((np.bincount(ap) > 1).sum())
 
 
 def hops(cells: Labels, aps: Labels) -> bool:

@@ -1,11 +1,13 @@
-"""Show a table's columns to someone who must give them their roles."""
+"""Show what a table holds, to someone who must say what it means."""
 
+from apportion.base.arrays import Floats
 from apportion.base.text import printable
 from apportion.formats.findings import quoted
-from apportion.formats.survey.layout import Layout
+from apportion.formats.tables.numbers import is_number
 from apportion.formats.tables.table import Table
 
-_MOST_COLUMNS = 24
+# What fits a screen: the first and the last columns, and a few cells of each.
+_FIRST_COLUMNS, _LAST_COLUMNS, _MAX_CELLS, _CELLS_WIDTH = 18, 6, 4, 44
 _ROLES = (
     "With a row for each reading, name the roles: --device-column C --ap-column C --columns C",
     "  (repeat the first for x and y, and the second for a PCI and its carrier).",
@@ -13,27 +15,28 @@ _ROLES = (
 )
 
 
-def overview(table: Table) -> list[str]:
+def preview(table: Table) -> list[str]:
     """Lines that give the first columns and the last with a few values, and the flags for them."""
-    shown = list(range(table.width))
-    if len(shown) > _MOST_COLUMNS:
-        shown = [*shown[: _MOST_COLUMNS - 6], *shown[-6:]]
+    every = range(table.width)
+    shown = sorted({*every[:_FIRST_COLUMNS], *every[-_LAST_COLUMNS:]})
     titles = {column: quoted(name) if (name := table.name_of(column)) else "" for column in shown}
     width = max(map(len, titles.values()))
     lines = [f"  {c + 1:>3}  {titles[c]:<{width}}  {some_values(table, c)}" for c in shown]
     return [f"It has {table.width:,} columns:", *lines, *_ROLES]
 
 
-def some_values(table: Table, column: int, width: int = 44) -> str:
+def some_values(table: Table, column: int, width: int = _CELLS_WIDTH) -> str:
     """The first few distinct cells of a column, in about `width` characters."""
-    cells = list(dict.fromkeys(filter(None, table.sample_cells(column))))[:4]
+    cells = list(dict.fromkeys(filter(None, table.sample_cells(column))))[:_MAX_CELLS]
     while len(cells) > 1 and len(", ".join(cells)) > width:
         cells.pop()
     text = printable(", ".join(cells)) or "(blank)"
-    return text if len(text) <= width else f"{text[: width - 3]}..."
+    return text if len(text) <= width else f"{text[: width - len('...')]}..."
 
 
-def skipped_columns(table: Table, layout: Layout) -> list[int]:
-    """Those without a role."""
-    used = {*layout.readings, *layout.textual()}
-    return [column for column in range(table.width) if column not in used]
+def span(values: Floats) -> str:
+    """Such as "-71 to -44" or "only 6"."""
+    if not (numbers := values[is_number(values)]).size:
+        return "no number"
+    low, high = f"{numbers.min():.7g}", f"{numbers.max():.7g}"
+    return f"only {low}" if low == high else f"{low} to {high}"

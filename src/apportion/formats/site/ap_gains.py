@@ -1,4 +1,4 @@
-"""What the APs receive from each other and from next door, by a table or by their own scans."""
+"""What the APs receive from each other and from neighbours, by a table or by their own scans."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,10 +25,10 @@ from apportion.model.today import Neighbour
 from apportion.radio_models import model_of
 
 _SENDERS, _RECEIVERS = ("from", "tx", "sender", "transmitter"), ("to", "rx", "receiver", "listener")
-_UNITS = "gain_db, loss_db or rssi_dbm"
+_UNITS, _IN_DB = "gain_db, loss_db or rssi_dbm", {"db", "dbm", "rssi"}
 
 
-class Measured:
+class MeasuredGains:
     """The gains between APs that have been read so far.
 
     `aliases` gives the AP that each name or BSSID stands for, and `sent_w` what each AP sent.
@@ -48,12 +48,9 @@ class Measured:
         with side_table(source, options, self._findings) as (table, columns):
             links, title = _links_of(table, columns)
             kind = vocabulary.quantity_of(title)
-            if kind not in ("gain", "loss", "rssi") or not {"db", "dbm", "rssi"} & {
-                *vocabulary.words(title)
-            }:
-                raise InputError(
-                    f"{quoted(title)} does not say what the levels are; call it {_UNITS}"
-                )
+            if kind in (None, "amplitude") or _IN_DB.isdisjoint(vocabulary.words(title)):
+                problem = f"{quoted(title)} does not say what the levels are"
+                raise InputError(f"{problem}; call it {_UNITS}")
             unknown: dict[str, None] = {}
             for sender, receiver, cell in links:
                 j, k = (self._aliases.get(_plain(name)) for name in (sender, receiver))
@@ -71,7 +68,7 @@ class Measured:
             if not self._covered.any():
                 raise InputError(f"it links none of the APs ({listing(self._network.ap_names, 3)})")
         if unknown:
-            self._findings.warnings.append(
+            self._findings.warn(
                 f"{source} lists APs that are not planned: {listing(list(unknown), 3)}"
             )
 
@@ -87,7 +84,7 @@ class Measured:
             self._covered[k] = True
             self._add_scan(k, beacons, airtime)
         if np.isnan(self._gain).all() and self._network.num_aps > 1:
-            self._findings.warnings.append(
+            self._findings.warn(
                 "no scan finds another of the APs; if it should, give their BSSIDs in --ap-table"
             )
 
@@ -98,14 +95,12 @@ class Measured:
         estimate = model_of(self._network).ap_gain(self._network)
         if estimate is None:
             raise InputError("gains between APs have no meaning in the paper's model; add --radio")
-        self._findings.notes.append(
+        self._findings.note(
             f"gains between APs measured at {count(int(self._covered.sum()), 'AP')}"
         )
         if len(rest := np.flatnonzero(~self._covered)) > 1:
             names = listing([self._network.ap_names[k] for k in rest], 3)
-            self._findings.warnings.append(
-                f"the gains among {names} are not measured, but estimated"
-            )
+            self._findings.warn(f"the gains among {names} are not measured, but estimated")
         return self._network.replace(
             ap_gain=np.where(np.isnan(gain), estimate * ~looked, gain),
             neighbours=[other for other in self._neighbours.values() if other.heard_by],
@@ -113,11 +108,10 @@ class Measured:
 
     def _add(self, j: int, k: int, level_db: float, is_received: bool) -> None:
         """Of several readings of one link, the strongest counts."""
-        gain = (
-            units.dbm_to_w(level_db) / self._sent_w[j]
-            if is_received
-            else units.db_to_linear(level_db)
-        )
+        if is_received:
+            gain = units.dbm_to_w(level_db) / self._sent_w[j]
+        else:
+            gain = units.db_to_linear(level_db)
         self._gain[j, k] = np.fmax(self._gain[j, k], gain)
 
     def _add_scan(self, k: int, beacons: list[Beacon], airtime: float) -> None:
@@ -128,13 +122,13 @@ class Measured:
         level_w, listener = sense_level_w(self._network), self._network.ap_names[k]
         for radio in np.unique(first).tolist():
             members = [beacons[i] for i in np.flatnonzero(first == radio)]
-            loudest = max(members, key=lambda beacon: beacon.level_dbm)
+            strongest = max(members, key=lambda beacon: beacon.level_dbm)
             ours = {self._aliases.get(_plain(beacon.bssid)) for beacon in members}
             for j in (j for j in ours if j is not None and j != k):
-                self._add(j, k, loudest.level_dbm, is_received=True)
-            if ours == {None} and level_w and units.dbm_to_w(loudest.level_dbm) >= level_w:
+                self._add(j, k, strongest.level_dbm, is_received=True)
+            if ours == {None} and level_w and units.dbm_to_w(strongest.level_dbm) >= level_w:
                 name = f"{beacons[radio].ssid} {beacons[radio].bssid}".strip()
-                known = self._neighbours.get(name, Neighbour(name, loudest.channels, airtime, ()))
+                known = self._neighbours.get(name, Neighbour(name, strongest.channels, airtime, ()))
                 self._neighbours[name] = known._replace(heard_by=(*known.heard_by, listener))
 
     def _scanner(self, name: str, path: Path) -> int:

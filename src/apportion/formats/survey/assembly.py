@@ -9,13 +9,13 @@ from apportion.base.errors import InputError
 from apportion.base.text import count
 from apportion.formats import choices, vocabulary
 from apportion.formats.findings import Findings, quoted
-from apportion.formats.survey import ap_facts
-from apportion.formats.survey.fields import Field, recognised_field, truth
-from apportion.formats.survey.folding import fold
+from apportion.formats.survey import channels
+from apportion.formats.survey.fields import Field, recognised_field, truths
 from apportion.formats.survey.layout import Layout
 from apportion.formats.survey.names import OTHER, default_names, distinct_names, joined, plural
+from apportion.formats.survey.pivot import pivot
 from apportion.formats.survey.readings import Readings
-from apportion.formats.tables.table import Labels, Table, coded
+from apportion.formats.tables.table import Labels, Table, factorize
 from apportion.model import defaults
 from apportion.model.network import check_size
 
@@ -33,7 +33,7 @@ class Survey:
     form: str
     names: dict[str, list[str]] = field(default_factory=dict)
     fields: list[tuple[str, Field]] = field(default_factory=list)
-    barred: list[tuple[str, str]] = field(default_factory=list)
+    forbidden: list[tuple[str, str]] = field(default_factory=list)
 
 
 class Assembler:
@@ -54,15 +54,13 @@ class Assembler:
         owners = self._name(survey, rows)
         for column in list(layout.fields):
             self._add_field(survey, rows, column, self._labels[column].cells(), owners[rows])
-        for row in self._readings.aside:
-            if row.kind:
-                continue
-            if found := recognised_field(row.name, {}):
+        for row in self._readings.held:
+            if not row.kind and (found := recognised_field(row.name)):
                 cells = [row.cells[column] for column in layout.readings]
                 field = Field(found, cells, owners["devices"], quoted(row.name), table.numbers)
                 survey.fields.append(("devices", field))
-            else:
-                self._findings.notes.append(f"skipped row {quoted(row.name)}")
+            elif not row.kind:
+                self._findings.note(f"skipped row {quoted(row.name)}")
         return survey
 
     def long(self) -> Survey:
@@ -78,25 +76,21 @@ class Assembler:
             self._warn_of_case(kind, key.texts)
         parts = layout.device, layout.ap, layout.readings
         titles = (" and ".join(map(self._table.title, columns)) for columns in parts)
-        survey = Survey(
-            self._fold(keys, self._readings.numbers[:, 0]),
-            self._table,
-            layout,
-            f"{layout.known or 'a row for each reading'} "
-            + "(device {}, AP {}, reading {})".format(*titles),
-            names={kind: key.texts for kind, key in keys.items()},
-        )
+        roles = "(device {}, AP {}, reading {})".format(*titles)
+        form = f"{layout.known or 'a row for each reading'} {roles}"
+        survey = Survey(self._pivot(keys, self._readings.numbers[:, 0]), self._table, layout, form)
+        survey.names = {kind: key.texts for kind, key in keys.items()}
         for column, name in list(layout.fields.items()):
             kind, cells = name.owner or "devices", self._labels[column]
             if name.field == "allowed":
-                survey.barred = _barred(cells, keys)
-            elif name.field in vocabulary.AP_FACTS:
-                self._add_fact(survey, column, keys["aps"])
+                no = truths(cells, self._table.title(column)) == 0
+                names = (key.at(key.codes[no]) for key in keys.values())
+                survey.forbidden = list(zip(*names, strict=True))
+            elif name.field in vocabulary.AP_ATTRIBUTES:
+                self._add_attribute(survey, column, keys["aps"])
             else:
                 (owner, cell), _ = cells.pairs_with(keys[kind])
-                texts = [cells.texts[code] for code in cell.tolist()]
-                owners = [keys[kind].texts[code] for code in owner.tolist()]
-                self._add_field(survey, kind, column, texts, owners)
+                self._add_field(survey, kind, column, cells.at(cell), keys[kind].at(owner))
         return survey
 
     def _key(self, columns: list[int]) -> Labels:
@@ -108,7 +102,9 @@ class Assembler:
         if keys := self._layout.device or self._layout.ap:
             given[rows] = self._key(keys).cells()
         if header := self._table.header:
-            given[OTHER[rows]] = coded(header[column] for column in self._layout.readings).cells()
+            given[OTHER[rows]] = factorize(
+                header[column] for column in self._layout.readings
+            ).cells()
         if not self._combine:
             given = {k: distinct_names(names, k, self._findings) for k, names in given.items()}
         owners = {}
@@ -117,21 +113,21 @@ class Assembler:
             owners[kind] = [a or b for a, b in zip(given.get(kind, blanks), blanks, strict=True)]
         survey.names = {kind: list(dict.fromkeys(owners[kind])) for kind in given}
         if any(len(survey.names[kind]) < len(owners[kind]) for kind in given):
-            aps, devices = coded(owners["aps"]), coded(owners["devices"])
+            aps, devices = factorize(owners["aps"]), factorize(owners["devices"])
             every = {
                 "aps": Labels(aps.texts, aps.codes.repeat(len(devices.codes))),
                 "devices": Labels(devices.texts, np.tile(devices.codes, len(aps.codes))),
             }
-            survey.readings = self._fold(every, survey.readings.ravel())
+            survey.readings = self._pivot(every, survey.readings.ravel())
         return owners
 
-    def _fold(self, keys: dict[str, Labels], values: Floats) -> Floats:
+    def _pivot(self, keys: dict[str, Labels], values: Floats) -> Floats:
         shape = len(keys["aps"].texts), len(keys["devices"].texts)
         check_size(*shape)
         rule = self._combine or choices.COMBINE[0]
-        matrix, repeated = fold(keys["aps"].codes, keys["devices"].codes, values, shape, rule)
+        matrix, repeated = pivot(keys["aps"].codes, keys["devices"].codes, values, shape, rule)
         if repeated:
-            self._findings.notes.append(
+            self._findings.note(
                 f"took the {rule} of repeated readings on {count(repeated, 'link')}"
             )
         return matrix
@@ -140,28 +136,28 @@ class Assembler:
         spellings: dict[str, str] = {}
         for name in names:
             if (other := spellings.setdefault(name.casefold(), name)) != name:
-                self._findings.warnings.append(
+                self._findings.warn(
                     f"{quoted(other)} and {quoted(name)} differ only in letter case, "
                     f"but count as two {plural(kind)}"
                 )
                 break
 
-    def _add_fact(self, survey: Survey, column: int, aps: Labels) -> None:
-        """A log repeats an AP's channel and SSID on every row. The commonest counts."""
+    def _add_attribute(self, survey: Survey, column: int, aps: Labels) -> None:
+        """A log repeats an AP's channel and SSID on every row. The most common counts."""
         name, cells = self._layout.fields[column], self._labels[column]
         if name.field == "channel":
-            texts = coded(ap_facts.channel_text(text, bool(name.unit)) for text in cells.texts)
+            texts = factorize(channels.channel_text(text, bool(name.unit)) for text in cells.texts)
             cells = Labels(texts.texts, texts.codes[cells.codes])
-            if not any(cells.texts) or (ap_facts.hops(cells, aps) and not name.declared):
+            if not any(cells.texts) or (channels.hops(cells, aps) and not name.declared):
                 self._skip(column, "it gives no channel that an AP stays on")
                 return
-        chosen, num_varying = ap_facts.commonest(cells, aps)
+        chosen, num_varying = cells.most_common_by(aps)
         title = f"column {self._table.title(column)}"
         field = Field(name._replace(unit=""), chosen, aps.texts, title, self._table.numbers)
         survey.fields.append(("aps", field))
         if num_varying:
             self._findings.details.append(
-                f"{count(num_varying, 'AP')} had several values in {title}; the commonest counts."
+                f"{count(num_varying, 'AP')} had several values in {title}; the most common counts."
             )
 
     def _add_field(
@@ -173,17 +169,8 @@ class Assembler:
         else:
             reason = f"it is about {plural(OTHER[kind])}, but the rows are {plural(kind)}"
             self._skip(column, reason)
-            self._findings.warnings.append(f"{title} is unused: {reason}")
+            self._findings.warn(f"{title} is unused: {reason}")
 
     def _skip(self, column: int, reason: str) -> None:
         del self._layout.fields[column]
         self._layout.skipped[column] = reason
-
-
-def _barred(flags: Labels, keys: dict[str, Labels]) -> list[tuple[str, str]]:
-    try:
-        no = np.array([truth(text) == 0 for text in flags.texts])[flags.codes]
-    except ValueError as error:
-        raise InputError(f"in the column of allowed links, {error}") from None
-    names = [[key.texts[code] for code in key.codes[no].tolist()] for key in keys.values()]
-    return list(zip(*names, strict=True))

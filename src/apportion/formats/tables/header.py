@@ -15,10 +15,10 @@ from apportion.formats.tables.numbers import TEXT, Numbers, could_be_ids, is_num
 _COMMENT = re.compile(r"\s*(#+|%|//)\s*")
 _UNIT = re.compile(r"[(\[]?(dbm?|rssi?|m|s|ms|w|deg|[kmg]?(bit/s|bps)(/hz)?)[)\]]?", re.I)
 _DATED_TITLE = re.compile(r"([^\W\d]+ ){2,}(19|20)\d\d *")
-_MOST_TITLE_ROWS = 100
+_MAX_TITLE_ROWS = 100
 
 
-class Heading(NamedTuple):
+class Header(NamedTuple):
     """The top of a table.
 
     Attributes:
@@ -35,21 +35,21 @@ class Heading(NamedTuple):
     in_dbm: bool = False
 
 
-def is_remark(row: Row) -> bool:
+def is_sentence(row: Row) -> bool:
     """Whether a row is a lone sentence, such as a title or a footnote."""
     cells = filled(row)
     return len(cells) == 1 and bool(re.search(r"^#|^sep=|:( |$)|\S+ +\S+ +\D", cells[0].strip()))
 
 
-def find_heading(sample: list[Line], numbers: Numbers, header: bool | None) -> Heading:
-    """Judge the first rows by those further down. `header` overrules the judgement."""
+def find_header(sample: list[Line], numbers: Numbers, header: bool | None) -> Header:
+    """Compare the first rows with those further down. `header` overrules the result."""
     top = _Top(sample, numbers)
     index = None if header is False else top.header()
     if index is None and (header or (header is None and not top.numeric.any())):
         index = top.first_full_row()
     if index is None:
         index = top.first_data_row()
-        return Heading(None, top.width, sample[index - 1][0] if index else 0, index)
+        return Header(None, top.width, sample[index - 1][0] if index else 0, index)
     line, raw = sample[index]
     names = [name.strip() for name in top.aligned(raw)]
     while len(names) > top.extent and not names[-1]:
@@ -59,7 +59,7 @@ def find_heading(sample: list[Line], numbers: Numbers, header: bool | None) -> H
         if column < len(names) and vocabulary.field_name(names[column]):
             names[column] += f" ({unit})"
     in_dbm = sum(unit.lower() == "dbm" for unit in units.values()) > len(units) / 2
-    return Heading(names, len(names), sample[index + 1][0] if units else line, index, raw, in_dbm)
+    return Header(names, len(names), sample[index + 1][0] if units else line, index, raw, in_dbm)
 
 
 class _Top:
@@ -99,24 +99,24 @@ class _Top:
 
     def header(self) -> int | None:
         """Among the rows of names above the data, the first of those that fit and have most."""
-        merits: dict[int, tuple[bool, int, bool]] = {}
-        for index, raw in enumerate(self._rows[:_MOST_TITLE_ROWS]):
+        scores: dict[int, tuple[bool, int, bool]] = {}
+        for index, raw in enumerate(self._rows[:_MAX_TITLE_ROWS]):
             if _is_dated(raw):
                 continue
             row = self.aligned(raw)
             values = np.full(self.width, np.nan)
             values[: len(row)] = self._numbers.parse_all(row[: self.width])
             fits = self.extent <= len(row) and len(filled(row)) <= self.width
-            merit = fits, len(set(filled(row))), any(map(_is_corner, row[:9]))
+            score = fits, len(set(filled(row))), any(map(_is_corner, row[:9]))
             if self._holds_words(row, values, index):
-                if not (merits and _units(row)):
-                    merits[index] = merit
+                if not (scores and _units(row)):
+                    scores[index] = score
             elif fits and self._holds_ids(row, values):
-                merits[index] = merit
+                scores[index] = score
                 break
             elif fits and self._holds_data(values):
                 break
-        return max(merits, key=lambda index: merits[index], default=None)
+        return max(scores, key=scores.__getitem__, default=None)
 
     def first_full_row(self) -> int:
         """The first row that fills about every column."""
@@ -179,7 +179,7 @@ class _Top:
 
 
 def _is_title(row: Row) -> bool:
-    return is_remark(row) or _is_dated(row) or bool(re.match(r"\s*(#\s|%|//)", row[0]))
+    return is_sentence(row) or _is_dated(row) or bool(re.match(r"\s*(#\s|%|//)", row[0]))
 
 
 def _is_dated(row: Row) -> bool:

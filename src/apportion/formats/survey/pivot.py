@@ -8,7 +8,7 @@ from apportion.base.arrays import Floats, blocks
 _Codes = NDArray[np.int32]
 
 
-def fold(
+def pivot(
     ap: _Codes, device: _Codes, values: Floats, shape: tuple[int, int], rule: str
 ) -> tuple[Floats, int]:
     """The (aps, devices) matrix, NaN where not heard, and how many links had several readings.
