@@ -24,7 +24,7 @@ _KINDS = {
     b"MATLAB 7.3 MAT": "hdf5",
     b"MATLAB 5.0 MAT": "mat",
 }
-_FOREIGN = {
+_UNSUPPORTED = {
     b"BZh9": f"it is packed with bzip2; {_UNPACK}",
     b"\xfd7zXZ": f"it is packed with xz; {_UNPACK}",
     b"\x28\xb5\x2f\xfd": f"it is packed with zstd; {_UNPACK}",
@@ -113,7 +113,7 @@ def _kind(path: Path) -> str:
         start = file.read(4096)
     if not start:
         raise InputError("the file is empty")
-    for magic, reason in _FOREIGN.items():
+    for magic, reason in _UNSUPPORTED.items():
         if start.startswith(magic):
             raise InputError(reason)
     kind = next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), None)

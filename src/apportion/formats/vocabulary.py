@@ -40,6 +40,7 @@ _OF_APS = _listed(
 _STATISTICS = {*SUMMARY_WORDS, *_listed("min max minimum maximum best strongest weakest serving")}
 _OTHER_MEASURES = set(_listed("noise snr sinr rsrq std stdev"))
 _NOT_READINGS = {*DEVICE_WORDS, *AP_WORDS, *NAME_WORDS, *_LABELS}
+_NUMBERED = set(_listed("ap wap accesspoint gateway gw router room floor building zone site"))
 _SIGNED = set(_listed("heading direction orientation speed distance temperature temp level"))
 _NEVER_READINGS = {*TIME_WORDS, *SUMMARY_WORDS, *_LOOKALIKES}
 _SUFFIXES = set(_listed("id ids name names mac addr address eui no nr num number index idx label"))
@@ -153,6 +154,11 @@ def is_label(name: str) -> bool:
 def may_name_an_ap(name: str) -> bool:
     """Whether a name that `is_label`, such as "room", stands for nothing that can be negative."""
     return keyword(name) in {*_NOT_READINGS, *TIME_WORDS} - _SIGNED
+
+
+def is_numbered(name: str) -> bool:
+    """Whether a name that `is_label`, such as "room", stands for something with a whole number."""
+    return keyword(name) in _NUMBERED
 
 
 def is_mac(name: str) -> bool:

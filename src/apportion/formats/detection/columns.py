@@ -2,11 +2,15 @@
 
 import re
 
+import numpy as np
+
 from apportion.formats import vocabulary
+from apportion.formats.detection.preview import span
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
 from apportion.formats.survey.fields import declared_fields, recognised_field
 from apportion.formats.survey.layout import Layout
+from apportion.formats.survey.readings import Readings
 from apportion.formats.tables.numbers import TEXT, is_error, is_number, is_whole
 from apportion.formats.tables.table import Table
 
@@ -29,12 +33,15 @@ class Columns:
     Flags give the first roles, then the header, then the cells.
 
     Attributes:
+        readings: the table's rows, once they are read.
         usable: all columns but those that `--ignore` names.
         labels: those that hold something other than readings or fields, and may name the rows.
         by_name: labels and fields that only their names keep from being readings.
         matched: what `--columns` matches.
         explicit: the same, unless the pattern is a bare "*". No value makes these doubtful.
     """
+
+    readings: Readings
 
     def __init__(self, table: Table, options: Options, findings: Findings) -> None:
         self.table, self.options, self.findings = table, options, findings
@@ -50,6 +57,15 @@ class Columns:
         self.labels: list[int] = []
         self.by_name: list[int] = []
         self._sort()
+
+    def ask_about_row(self, row: int, problem: str, is_sure: bool, is_header: bool = False) -> None:
+        """Show a row of the readings that seems to hold none, and go on without its values."""
+        (place, _), values = self.readings.locate(row), self.readings.numbers[row]
+        flag = ["--header"] if is_header else ["--ignore-row", place.split()[-1]]
+        question = f"{place} holds {span(values)}, {problem}; if these are no readings, use"
+        advice = flag if is_sure or is_header else []
+        if self.findings.ask_unless_as_is(" ".join([question, *flag]), *advice):
+            values[:] = np.nan
 
     def _find(self, flag: str, patterns: tuple[str, ...], most: int | None = None) -> list[int]:
         found = (column for pattern in patterns for column in self.table.find(flag, pattern)[:most])

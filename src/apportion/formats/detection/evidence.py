@@ -12,7 +12,7 @@ from apportion.base import units
 from apportion.base.arrays import Bools, Floats
 from apportion.formats import vocabulary
 from apportion.formats.survey.scale import Scale
-from apportion.formats.tables.numbers import decimals, is_number
+from apportion.formats.tables.numbers import could_be_ids, decimals, is_number
 
 # The strengths in dB that a link can have. Linear numbers near 1 are likelier demands or weights.
 _WEAKEST_DB, _STRONGEST_DB, STRONGEST_LINEAR_DB = -199, -15, -45
@@ -78,7 +78,13 @@ def could_be_readings(values: Floats, scale: Scale, min_share: float = _MOST) ->
     return bool(in_range(heard, scale).mean() >= (1 if scale.is_positive else min_share))
 
 
-def resembles(values: Floats, others: Floats, scale: Scale) -> bool:
+def belies_name(name: str, values: Floats, scale: Scale) -> bool:
+    """A room or a gateway has a whole number of at least 0. Two odd ones may mean "unknown"."""
+    heard = np.unique(values[in_range(values, scale)])
+    return vocabulary.is_numbered(name) and len(heard) > 2 and not could_be_ids(heard)
+
+
+def _resembles(values: Floats, others: Floats, scale: Scale) -> bool:
     """Whether values lie among the other readings, and are rounded as those are."""
     ours, theirs = values[in_range(values, scale)], others[in_range(others, scale)]
     if not theirs.size:
@@ -88,6 +94,8 @@ def resembles(values: Floats, others: Floats, scale: Scale) -> bool:
 
 
 def _verdict(name: str, values: Floats, others: Floats, scale: Scale, as_is: bool) -> Verdict:
+    if belies_name(name, values, scale):
+        return Verdict.KEEP if as_is else Verdict.ASK
     if not could_be_readings(values, scale):
         return Verdict.SKIP
     if vocabulary.is_statistic(name):
@@ -96,7 +104,7 @@ def _verdict(name: str, values: Floats, others: Floats, scale: Scale, as_is: boo
             return verdict
     elif _bears_out(name, values[in_range(values, scale)], others):
         return Verdict.SKIP
-    if as_is and (not scale.is_positive or resembles(values, others, scale)):
+    if as_is and (not scale.is_positive or _resembles(values, others, scale)):
         return Verdict.KEEP
     return Verdict.ASK if could_be_readings(values, scale, NEARLY_ALL) else Verdict.SKIP
 

@@ -161,9 +161,8 @@ def _infer_keys(
         )
         return place, ap
     is_customary = len(free) == 2 and device[0] < ap[0] and num_devices > num_aps and repeats
-    describes_aps = (
-        not had_device and min(num_aps, num_devices) > 1 and determines(table, ap[0], device[:1])
-    )
+    are_several = min(num_aps, num_devices) > 1
+    describes_aps = are_several and not had_device and determines(table, ap[0], device[:1])
     if describes_aps or not (are_plain and (is_certain or is_customary)):
         seen = "it seems to have a row for each reading"
         if columns.options.rows:

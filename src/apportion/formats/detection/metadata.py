@@ -4,12 +4,12 @@ import numpy as np
 
 from apportion.base.arrays import Floats
 from apportion.formats import vocabulary
+from apportion.formats.detection import evidence
 from apportion.formats.detection.columns import MAX_LABELS, Columns
-from apportion.formats.detection.evidence import Verdict, classify, could_be_readings, in_range
+from apportion.formats.detection.evidence import Verdict
 from apportion.formats.detection.preview import span
 from apportion.formats.findings import quoted
 from apportion.formats.survey.fields import recognised_field
-from apportion.formats.survey.readings import Readings
 from apportion.formats.survey.scale import Scale
 from apportion.formats.tables.numbers import is_number
 from apportion.formats.tables.rows import COMMENT
@@ -31,7 +31,9 @@ def check_columns(columns: Columns, scale: Scale, are_aps: bool) -> None:
     plain = table.sample[:, [column for column in layout.readings if column not in suspects]]
     cells = _cells(columns, [*columns.by_name, *suspects])
     named = [(table.name_of(column), values) for column, values in cells.items()]
-    for column, verdict in zip(cells, classify(named, plain, scale, findings.as_is), strict=True):
+    for column, verdict in zip(
+        cells, evidence.classify(named, plain, scale, findings.as_is), strict=True
+    ):
         if findings.as_is and column in columns.matched and np.isnan(cells[column]).all():
             verdict = Verdict.KEEP
         elif verdict is Verdict.ASK:
@@ -42,6 +44,7 @@ def check_columns(columns: Columns, scale: Scale, are_aps: bool) -> None:
         elif verdict is Verdict.KEEP and column not in suspects:
             layout.readings.append(column)
             layout.fields.pop(column, None)
+            layout.skipped.pop(column, None)
             columns.labels = [label for label in columns.labels if label != column]
             if findings.as_is and column not in columns.matched:
                 findings.warn(
@@ -51,25 +54,27 @@ def check_columns(columns: Columns, scale: Scale, are_aps: bool) -> None:
     layout.readings.sort()
 
 
-def rows_to_keep(columns: Columns, readings: Readings, scale: Scale) -> list[int]:
+def rows_to_keep(columns: Columns, scale: Scale) -> list[int]:
     """The rows that were held back for their names, but are a device or an AP after all."""
-    table, findings, options = columns.table, columns.findings, columns.options
-    keep_all = findings.as_is and (options.device_column or options.ap_column)
+    table, findings, readings = columns.table, columns.findings, columns.readings
+    keep_all = findings.as_is and (columns.options.device_column or columns.options.ap_column)
     first = readings.columns[:_MAX_CELLS]
     cells = [table.numbers.parse_all([row.cells[c] for c in first]) for row in readings.held]
     names = ["" if row.kind == COMMENT else row.name for row in readings.held]
     others = readings.numbers[:, :_MAX_CELLS].T
-    verdicts = classify(list(zip(names, cells, strict=True)), others, scale, findings.as_is)
+    verdicts = evidence.classify(
+        list(zip(names, cells, strict=True)), others, scale, findings.as_is
+    )
     kept = []
     for row, values, verdict in zip(readings.held, cells, verdicts, strict=True):
-        if keep_all and could_be_readings(values, scale):
+        if keep_all and evidence.could_be_readings(values, scale):
             kept.append(row.number)
             continue
         if verdict is Verdict.SKIP or (row.kind == COMMENT and not findings.as_is):
             continue
         seen = f"{table.unit} {row.number}, {quoted(row.name)}, holds {span(values)}"
-        # Totals stand below the data, and positive labels cannot be told from positive readings.
-        is_customary = row.number > table.last_line if row.kind else scale.is_positive
+        is_total = row.number > table.last_line  # By custom, totals stand below the data.
+        is_customary = is_total if row.kind else _may_be_label(row.name, values, scale)
         if verdict is Verdict.ASK if findings.as_is else is_customary:
             if not recognised_field(row.name):
                 flags = "--device-column or --ap-column" if findings.as_is else "--as-is"
@@ -83,30 +88,24 @@ def rows_to_keep(columns: Columns, readings: Readings, scale: Scale) -> list[int
     return kept
 
 
-def check_device_rows(columns: Columns, readings: Readings, key: int) -> None:
+def check_device_rows(columns: Columns, key: int) -> None:
     """Among rows of devices, ask about one such as "channel" that describes the APs."""
-    numbers, names, scale = readings.numbers, readings.labels[key], columns.layout.scale
+    numbers, names = columns.readings.numbers, columns.readings.labels[key]
+    scale = columns.layout.scale
     top = range(min(_EDGE_ROWS, len(numbers)))
     for row in sorted({*top, *(len(numbers) - 1 - row for row in top)}):
         name, values = names.texts[names.codes[row]], numbers[row]
         if not (vocabulary.is_label(name) or vocabulary.field_name(name)) or np.isnan(values).all():
             continue
         others = np.delete(numbers[:, :_MAX_CELLS], row, axis=0).T
-        (verdict,) = classify([(name, values[:_MAX_CELLS])], others, scale, as_is=False)
-        is_mixed = in_range(values, scale).any() and not could_be_readings(values, scale)
-        is_sure = verdict is Verdict.SKIP and not is_mixed and in_range(others, scale).any()
+        (verdict,) = evidence.classify([(name, values[:_MAX_CELLS])], others, scale, as_is=False)
+        is_mixed = evidence.in_range(values, scale).any()
+        is_mixed &= not evidence.could_be_readings(values, scale)
+        has_readings = bool(evidence.in_range(others, scale).any())
+        is_sure = verdict is Verdict.SKIP and has_readings and not is_mixed
         if is_sure or vocabulary.is_property_of_aps(name):
-            place, _ = readings.locate(row)
-            skip: tuple[str, ...] = "--ignore-row", place.split()[-1]
-            question = (
-                f"{place}, {quoted(name)}, holds {span(values)} and seems to describe the APs"
-            )
-            if vocabulary.field_name(name):
-                question += " (their maximum powers and positions go in --ap-table)"
-            if not is_sure:
-                question, skip = f"{question}; if it is no device, use {' '.join(skip)}", ()
-            if columns.findings.ask_unless_as_is(question, *skip):
-                numbers[row] = np.nan
+            where = " (--ap-table takes that)" if vocabulary.field_name(name) else ""
+            columns.ask_about_row(row, f"which seems to be the APs' {quoted(name)}{where}", is_sure)
 
 
 def describes_devices(name: str) -> bool:
@@ -114,6 +113,11 @@ def describes_devices(name: str) -> bool:
     if name in ("X", "Y", "Z") or vocabulary.names_aps(name):
         return False
     return vocabulary.is_label(name) or vocabulary.is_derived(name) or bool(recognised_field(name))
+
+
+def _may_be_label(name: str, values: Floats, scale: Scale) -> bool:
+    """Among positive readings, values that look like them may as well be rooms or distances."""
+    return scale.is_positive and not evidence.belies_name(name, values, scale)
 
 
 def _suspects(columns: Columns) -> list[int]:
@@ -141,9 +145,10 @@ def _cells(columns: Columns, named: list[int]) -> dict[int, Floats]:
 def _ask_about_column(columns: Columns, column: int, values: Floats, scale: Scale) -> Verdict:
     """For a column that is named as metadata, but looks like readings."""
     table, findings = columns.table, columns.findings
-    name = table.name_of(column)
-    seen = f"column {table.title(column)} is named like a label, but holds {span(values)}"
-    if scale.is_positive or (vocabulary.is_statistic(name) and vocabulary.names_a_reading(name)):
+    name, heard = table.name_of(column), values[evidence.in_range(values, scale)]
+    seen = f"column {table.title(column)} is named like a label, but holds {span(heard)}"
+    is_summary = vocabulary.is_statistic(name) and vocabulary.names_a_reading(name)
+    if is_summary or _may_be_label(name, values, scale):
         if column not in columns.layout.fields:
             findings.warn(f"{seen}; it was skipped, so if these are readings, name it in --columns")
         return Verdict.SKIP

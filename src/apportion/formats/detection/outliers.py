@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from apportion.formats.survey.readings import Readings
 from apportion.formats.survey.scale import MAX_LEVEL_DB, RSSI, Scale
 from apportion.formats.tables.numbers import could_be_ids, decimals
 
-# More findings about columns, rows or names than these would only bury the first.
+# More questions about columns and rows, and warnings about names, would only bury the first.
 _MAX_COLUMNS, _MAX_ROWS, _MAX_NAMES = 40, 5, 3
 # Hardly a link is stronger than this, as received power and as a gain.
 _STRONG_DBM, _STRONG_DB = -10, -20
@@ -47,95 +48,74 @@ class _Profile(NamedTuple):
     off_scale: Bools
     steady: Bools
 
+    def problem(self, index: int) -> str:
+        return "unlike the other readings" if self.off_scale[index] else "like a coordinate"
 
-def check_columns(columns: Columns, readings: Readings, rows: str) -> dict[int, str]:
-    """Drop the columns that a documented rule shows to be no readings, and ask about the rest.
 
-    Returns why each was dropped.
-    """
-    table, scale, findings = columns.table, columns.layout.scale, columns.findings
-    low, high, off_scale, steady = seen = _profile(readings.numbers, scale)
+def check_columns(columns: Columns, rows: str) -> None:
+    """Drop the columns that a documented rule shows to be no readings, and ask about the rest."""
+    table, readings, findings = columns.table, columns.readings, columns.findings
+    scale, numbers = columns.layout.scale, readings.numbers
+    stems = np.array([re.sub(r"\d+", "0", table.name_of(c).casefold()) for c in readings.columns])
+    low, high, off_scale, steady = seen = _profile(numbers, scale, stems != "")
     if rows == "aps":
         steady[_EDGE_COLUMNS:-_EDGE_COLUMNS] = False
-        off_scale &= len(readings.numbers) > 1 or scale is RSSI
-    free = ~np.isin(readings.columns, [*columns.explicit, *columns.by_name])
-    stems = [re.sub(r"\d+", "0", table.name_of(c).casefold()) for c in readings.columns]
-    misnamed = _named_apart(stems)
+        off_scale &= len(numbers) > 1 or scale is RSSI
+    explicit = np.isin(readings.columns, list(columns.explicit))
+    free = ~(explicit | np.isin(readings.columns, columns.by_name))
+    misnamed = _named_apart(stems.tolist()) & free
     unsigned = (low >= _UNSIGNED_LOW) & (high <= _UNSIGNED_HIGH) & (high - low > _VARIED_DB)
     unsigned &= scale is RSSI
     huge = (np.fmin(np.abs(low), np.abs(high)) > MAX_LEVEL_DB) & (low < high)
+    impossible = off_scale & ~unsigned & (not findings.as_is or low >= 0)
     rules = {
-        "it is empty": _padding(readings, np.isnan(low)),
-        "it numbers the rows": _counters(readings.numbers, seen, findings.as_is),
-        "no level in dB is that large": huge & (scale.in_db and not huge.all()),
-        "its name and its values are both unlike the rest": (
-            off_scale & misnamed & ~unsigned & (not findings.as_is or low >= 0)
-        ),
+        "it is empty": _padding(readings, np.isnan(low)) & free,
+        "it numbers the rows": _counters(numbers, seen, findings.as_is) & free,
+        "no level in dB is that large": huge & (scale.in_db and not huge.all()) & free,
+        "its name and its values are both unlike the rest": impossible & misnamed,
     }
-    dropped = np.logical_or.reduce(list(rules.values())) & free
+    for reason, mask in rules.items():
+        columns.layout.skipped |= dict.fromkeys(compress(readings.columns, mask), reason)
+    dropped = np.logical_or.reduce(list(rules.values()))
     doubtful = (off_scale | (steady & free)) & ~dropped
     # Skipping a column is only sound advice where the rest plainly are a wide table.
     is_wide = (~(dropped | doubtful)).sum() >= max(_MIN_READINGS, 2 * doubtful.sum())
-    for index in np.flatnonzero(doubtful & ~off_scale & (np.array(stems) != "")):
-        doubtful[index] = decimals(readings.numbers[:, index]) >= DEGREE_DECIMALS
     for index in np.flatnonzero(doubtful)[:_MAX_COLUMNS].tolist():
-        column, values = readings.columns[index], readings.numbers[:, index]
-        question = f"column {table.title(column)} {_holds(values, off_scale[index])}"
-        skip = "--ignore", table.flag_value(column)
-        advice: tuple[str, ...] = ()
-        if column in columns.explicit:
-            findings.warn(f"{question}, but --columns names it")
-            continue
-        if hint := off_scale[index] and field_advice(table, column):
-            question, advice = f"{question} ({hint} instead)", skip
-        elif (
-            unsigned[index] and "0" in stems[index] and stems[index] in np.array(stems)[~off_scale]
-        ):
-            question, advice = f"{question}; their minus sign seems to be missing", ("--negate",)
-        elif off_scale[index] and is_wide and not unsigned[index]:
-            advice = skip
+        column, advice = readings.columns[index], []
+        remedy = f"if these are no readings, use {table.flag('--ignore', column)}"
+        if hint := field_advice(table, column):
+            remedy += f", or {hint}"
+        if unsigned[index] and not hint:
+            remedy += ", or --negate if they have lost their sign"
+            has_siblings = "0" in stems[index] and stems[index] in stems[~off_scale]
+            advice = ["--negate"] if has_siblings else []
+        elif off_scale[index] and (is_wide or hint):
+            advice = ["--ignore", table.flag_value(column)]
+        values = f"{span(numbers[:, index])}, {seen.problem(index)}"
+        text = f"column {table.title(column)} holds {values}; {remedy}"
+        if explicit[index]:
+            findings.warn(text)
         else:
-            question += f"; if these are no readings, use {table.flag('--ignore', column)}"
-            question += ", or --negate if they have lost their sign" if unsigned[index] else ""
-        findings.ask_unless_as_is(question, *advice, preview=True)
-    for index in np.flatnonzero(misnamed & free & ~(dropped | doubtful | np.isnan(low)))[
-        :_MAX_NAMES
-    ]:
-        findings.warn(
-            f"column {table.title(readings.columns[index])} is named unlike the others, but was "
-            "read as readings; to skip it, use --ignore"
-        )
-    doubtful &= ~np.isin(readings.columns, list(columns.explicit)) & (not findings.as_is)
-    why = {readings.columns[i]: k for k, mask in rules.items() for i in np.flatnonzero(mask & free)}
-    readings.drop_columns(dropped | doubtful)
-    return why
+            findings.ask_unless_as_is(text, *advice, preview=True)
+    others = compress(readings.columns, misnamed & ~(dropped | doubtful | np.isnan(low)))
+    for column in islice(others, _MAX_NAMES):
+        remedy = f"to skip it, use {table.flag('--ignore', column)}"
+        findings.warn(f"column {table.title(column)} is named unlike the others; {remedy}")
+    readings.drop_columns(dropped | (doubtful & ~explicit & (not findings.as_is)))
 
 
-def check_ap_rows(columns: Columns, readings: Readings) -> None:
+def check_ap_rows(columns: Columns) -> None:
     """Where each row is an AP, ask about the rows that are unlike the rest."""
-    table, seen = columns.table, _profile(readings.numbers.T, columns.layout.scale)
+    table, numbers = columns.table, columns.readings.numbers
+    named = np.full(len(numbers), bool(columns.readings.labels))
+    seen = _profile(numbers.T, columns.layout.scale, named)
     may_have_header = not (table.header or table.is_array) and columns.options.header is None
     for row in np.flatnonzero(seen.off_scale | seen.steady)[:_MAX_ROWS].tolist():
-        (place, _), values = readings.locate(row), readings.numbers[row]
-        question = f"{place} {_holds(values, seen.off_scale[row])}"
-        advice = ["--ignore-row", place.split()[-1]]
-        if row == 0 and may_have_header and could_be_ids(values, distinct=True):
-            advice = ["--header"]
-        elif not seen.off_scale[row]:
-            if readings.labels and decimals(values) < DEGREE_DECIMALS:
-                continue
-            question, advice = f"{question}; if these are no readings, use {' '.join(advice)}", []
-        if columns.findings.ask_unless_as_is(question, *advice):
-            readings.numbers[row] = np.nan
+        is_header = row == 0 and may_have_header and could_be_ids(numbers[row], distinct=True)
+        columns.ask_about_row(row, seen.problem(row), seen.off_scale[row], is_header)
 
 
-def _holds(values: Floats, off_scale: bool) -> str:
-    return (
-        f"holds {span(values)}, {'unlike the other readings' if off_scale else 'like a coordinate'}"
-    )
-
-
-def _profile(numbers: Floats, scale: Scale) -> _Profile:
+def _profile(numbers: Floats, scale: Scale, named: Bools) -> _Profile:
     """A column is off the scale if it is too strong for links, beside one of plain readings."""
     width = numbers.shape[1]
     low, high = np.full((2, width), np.nan)
@@ -171,6 +151,9 @@ def _profile(numbers: Floats, scale: Scale) -> _Profile:
     off_scale &= ~is_sentinel & plain.any()
     if scale is RSSI and not plain.any():  # Beside readings that have lost their sign.
         off_scale = (high < _SMALL) & (np.nanmax([0, *low]) > _UNSIGNED_LOW)
+    # Two decimals of a degree are a kilometre, so a named column with no more is a steady AP.
+    for index in np.flatnonzero(steady & named):
+        steady[index] = decimals(numbers[:, index]) >= DEGREE_DECIMALS
     return _Profile(low, high, off_scale, steady)
 
 

@@ -30,23 +30,23 @@ def read_survey(
     findings.preview = partial(preview, table)
     columns = Columns(table, options, findings)
     log = logs.find_log(columns)
-    survey, readings = _wide(columns, rows_hint) if log is None else _long(columns, log)
-    _report(columns, survey, readings)
+    survey = _wide(columns, rows_hint) if log is None else _long(columns, log)
+    _report(columns, survey)
     return survey
 
 
-def _long(columns: Columns, log: logs.Log) -> tuple[Survey, Readings]:
+def _long(columns: Columns, log: logs.Log) -> Survey:
     """A row for each reading."""
     layout, findings = columns.layout, columns.findings
     readings = _read(columns, log.textual())
     logs.select_rows(log, layout, readings, findings)
-    _clean(columns, readings, log.known.values if log.known else None).check(layout.scale)
+    _clean(columns, log.known.values if log.known else None).check(layout.scale)
     if log.known and log.known.caveat:
         findings.details.append(log.known.caveat)
-    return Assembler(readings, layout, columns.options.combine, findings).long(), readings
+    return Assembler(readings, layout, columns.options.combine, findings).long()
 
 
-def _wide(columns: Columns, rows_hint: str | None) -> tuple[Survey, Readings]:
+def _wide(columns: Columns, rows_hint: str | None) -> Survey:
     """A row for each device and a column for each AP, or the other way round."""
     table, layout, findings = columns.table, columns.layout, columns.findings
     keys = orientation.name_columns(columns)
@@ -64,38 +64,38 @@ def _wide(columns: Columns, rows_hint: str | None) -> tuple[Survey, Readings]:
     may_be_ids = 0 in layout.readings and could_be_ids(table.sample[:, 0], distinct=True)
     readings = _read(columns, keys or ([0] if may_be_ids and not table.is_array else []))
     readings.filter_rows(layout.where, findings)
-    sentinels = _clean(columns, readings)
+    sentinels = _clean(columns)
     if likely == "aps":
-        outliers.check_ap_rows(columns, readings)
+        outliers.check_ap_rows(columns)
     elif keys:
-        metadata.check_device_rows(columns, readings, keys[0])
-    dropped = outliers.check_columns(columns, readings, likely)
-    layout.skipped |= dropped
+        metadata.check_device_rows(columns, keys[0])
+    outliers.check_columns(columns, likely)
     layout.readings = readings.columns
-    keys = keys or ([0] if 0 in readings.labels and 0 in dropped else [])
+    keys = keys or ([0] if 0 in readings.labels and may_be_ids and 0 in layout.skipped else [])
     layout.rows = rows or orientation.rows_by_shape(columns, readings.numbers.shape)
     layout.device, layout.ap = ([], keys) if layout.rows == "aps" else (keys, [])
     sentinels.check(layout.scale)
     survey = Assembler(readings, layout, columns.options.combine, findings).wide(layout.rows)
     survey.form += "" if rows else " (by its shape)"
-    return survey, readings
+    return survey
 
 
 def _read(columns: Columns, textual: list[int]) -> Readings:
     """Names are checked before the scale is known. Unless a flag gives it, that is in dBm."""
     table, layout = columns.table, columns.layout
     textual = list(dict.fromkeys((*layout.textual(), *textual)))
-    readings = Readings(table, layout.readings, textual)
-    if kept := metadata.rows_to_keep(columns, readings, stated_scale(columns.options) or RSSI):
+    columns.readings = Readings(table, layout.readings, textual)
+    if kept := metadata.rows_to_keep(columns, stated_scale(columns.options) or RSSI):
         table.keep(kept)
-        readings = Readings(table, layout.readings, textual)
+        columns.readings = Readings(table, layout.readings, textual)
     table.report()
-    return readings
+    return columns.readings
 
 
-def _clean(columns: Columns, readings: Readings, known_values: str | None = None) -> Sentinels:
+def _clean(columns: Columns, known_values: str | None = None) -> Sentinels:
     """Deal with text and bad rows, choose the scale, and mask the sentinels that are certain."""
     table, options, findings = columns.table, columns.options, columns.findings
+    readings = columns.readings
     columns.layout.skipped |= dict.fromkeys(drop_text_columns(readings), "labels")
     check_text(readings, options.skip_bad_rows or bool(known_values), findings)
     readings.bad.report(len(readings.numbers), findings, options.skip_bad_rows, bool(known_values))
@@ -141,14 +141,14 @@ def _check_is_wide(columns: Columns, keys: list[int]) -> None:
             )
 
 
-def _report(columns: Columns, survey: Survey, readings: Readings) -> None:
+def _report(columns: Columns, survey: Survey) -> None:
     """Note what was not heard, and which columns were skipped."""
     table, layout, findings = columns.table, columns.layout, columns.findings
     names = (name for listed in survey.names.values() for name in listed if name[0] == "#")
     if error := next((name for name in names if is_error(name) and " cell " in name), None):
         findings.ask_unless_as_is(f"a name is {quoted(error)}; compute or correct it")
     if unheard := int(np.count_nonzero(np.isnan(survey.readings))):
-        how = f" ({', '.join(readings.sentinels)})" if readings.sentinels else ""
+        how = f" ({', '.join(found)})" if (found := columns.readings.sentinels) else ""
         findings.notes.insert(0, f"{unheard:,} of {survey.readings.size:,} not heard{how}")
     if skipped := sorted(set(range(table.width)) - {*layout.readings, *layout.textual()}):
         noun = "columns" if len(skipped) > 1 else "column"

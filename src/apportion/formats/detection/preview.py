@@ -38,5 +38,5 @@ def span(values: Floats) -> str:
     """Such as "-71 to -44" or "only 6"."""
     if not (numbers := values[is_number(values)]).size:
         return "no number"
-    low, high = f"{numbers.min():.7g}", f"{numbers.max():.7g}"
+    low, high = f"{numbers.min():.10g}", f"{numbers.max():.10g}"
     return f"only {low}" if low == high else f"{low} to {high}"

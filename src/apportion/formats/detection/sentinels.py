@@ -16,6 +16,7 @@ from apportion.formats.tables.numbers import TEXT
 # No radio reports these levels, so they are sentinels wherever they stand among ordinary readings.
 _TOO_STRONG = (100.0, 127.0, 255.0, 999.0, 9999.0)
 _TOO_WEAK = (-200.0, -255.0, -999.0, -9999.0)
+_NO_LOSS = (*(-level for level in _TOO_STRONG), -200.0)
 # The ends of the integer types, with which drivers and Android say that there is no reading.
 _INTEGER_ENDS = (32767.0, -32768.0, 65535.0, 2147483647.0, -2147483648.0, 4294967295.0)
 # What they use in place of an index or a percentage.
@@ -37,7 +38,7 @@ _FLOOR_RATIO, _MAX_BELOW_FLOOR = 2.5, 0.1
 # The share of the table from which a floor gets a question, and a warning.
 _FLOOR_QUESTION, _FLOOR_WARNING = 0.25, 0.05
 # Wi-Fi hears nothing this weak, so from this share on it gets a warning even in a small table.
-_SENSITIVITY_DBM, _SENSITIVITY_WARNING = -100, 0.2
+_SENSITIVITY_DBM, _WEAK_WARNING = -100, 0.2
 # A last cell that has lost a digit is this much stronger than the last so many rows and cells.
 _CUT_OFF_DB, _LAST_ROWS, _LAST_CELLS = 15, 200, 10_000
 
@@ -75,17 +76,7 @@ class Sentinels:
             if scale.name == PERCENT.name:
                 readings.mask(0.0)
             return
-        levels = sign * readings.some_rows()
-        ordinary = levels[levels < _ORDINARY_DB]
-        num_positive = np.count_nonzero((levels > 0) & ~np.isin(levels, _TOO_STRONG))
-        if ordinary.size > _MIN_ORDINARY_SHARE * num_positive and (
-            not num_positive or ordinary.min() < ordinary.max()
-        ):
-            readings.mask(*(sign * level for level in _TOO_STRONG), *_TOO_WEAK[: sign < 0])
-            if scale.is_power and high >= -1 and not self._findings.as_is:
-                near_zero = numbers[(numbers > _BELOW_MINUS_ONE_DBM) & (numbers < 0)]
-                if (near_zero == -1).all():
-                    readings.mask(-1.0)
+        self._mask_too_strong(scale)
         if negate:
             np.copysign(numbers, -sign, out=numbers)
             readings.mask(*self._given)
@@ -95,7 +86,7 @@ class Sentinels:
                 self._mask_blurred(sign, level)
 
     def check(self, scale: Scale) -> None:
-        """Ask about the values that are left and look like sentinels. Refuse impossible ones."""
+        """Ask about the values that are left, and are impossible or look like sentinels."""
         numbers = self._readings.numbers
         self._check_impossible(np.isinf(numbers), scale)
         if scale.codes:
@@ -115,6 +106,21 @@ class Sentinels:
         asked = self._findings.ask_unless_as_is(question, "--not-heard", value)
         return asked and self._readings.mask(value)
 
+    def _mask_too_strong(self, scale: Scale) -> None:
+        """Only among ordinary readings, since 100 may also be RSSI without its sign."""
+        readings, numbers = self._readings, self._readings.numbers
+        levels = scale.sign * readings.some_rows()
+        ordinary = levels[levels < _ORDINARY_DB]
+        num_positive = np.count_nonzero((levels > 0) & ~np.isin(levels, _TOO_STRONG))
+        are_few = ordinary.size <= _MIN_ORDINARY_SHARE * num_positive
+        if are_few or (num_positive and ordinary.min() == ordinary.max()):
+            return
+        readings.mask(*(_TOO_STRONG if scale.sign > 0 else _NO_LOSS))
+        if scale.is_power and not self._findings.as_is and (numbers == -1).any():
+            near_zero = numbers[(numbers > _BELOW_MINUS_ONE_DBM) & (numbers < 0)]
+            if (near_zero == -1).all():
+                readings.mask(-1.0)
+
     def _mask_blurred(self, sign: int, level: float) -> None:
         numbers = self._readings.numbers
 
@@ -123,11 +129,8 @@ class Sentinels:
             return (numbers >= low) & (numbers <= high)
 
         blurred = up_to(level + _BLUR_DB)
-        if (
-            0
-            < (number := int(np.count_nonzero(blurred)))
-            == np.count_nonzero(up_to(level + _GAP_DB))
-        ):
+        number = int(np.count_nonzero(blurred))
+        if number and number == np.count_nonzero(up_to(level + _GAP_DB)):
             numbers[blurred] = np.nan
             self._readings.sentinels.append(f"{count(number, 'value')} near {sign * level:g}")
 
@@ -143,7 +146,7 @@ class Sentinels:
         """One whole number that the scale cannot have is a sentinel. Several show a wrong scale."""
         if (values := np.unique(self._readings.numbers[impossible])).size:
             question = f"{self._seen(impossible)}, which {scale.description} cannot be"
-            if len(values) > 1 or values[0] != values[0].round():
+            if len(values) > 1 or values[0] != values[0].round() or scale.codes:
                 self._findings.ask(f"{question}; correct it, check --values, or use --not-heard")
             else:
                 self._findings.ask(question, "--not-heard", float(values[0]))
@@ -193,14 +196,12 @@ class Sentinels:
             return
         stands_out = min(len(levels), counts[top]) >= _MIN_VALUES
         stands_out &= counts[top] >= _FLOOR_RATIO * rest.max()
-        is_inaudible = scale is RSSI and top == 0 and level <= _SENSITIVITY_DBM and counts[0] > 1
+        is_too_weak = scale is RSSI and top == 0 and level <= _SENSITIVITY_DBM and counts[0] > 1
         value = float(scale.sign * level)
         seen = f"{value:g} fills {share:.0%} of the table, like a floor that means not heard"
         if stands_out and share >= _FLOOR_QUESTION:
             self._ask(seen, value)
-        elif share >= (
-            _FLOOR_WARNING if stands_out else _SENSITIVITY_WARNING if is_inaudible else 2
-        ):
+        elif (stands_out and share >= _FLOOR_WARNING) or (is_too_weak and share >= _WEAK_WARNING):
             self._findings.warn(f"{seen}; if it is one, add --not-heard {value:g}")
 
     def _check_last_cell(self, scale: Scale) -> None:

@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from apportion.base.arrays import Bools
-from apportion.base.errors import InputError
 from apportion.formats.detection.columns import MAX_LABELS
 from apportion.formats.findings import Findings, quoted
 from apportion.formats.survey.readings import Readings
@@ -28,10 +27,7 @@ def drop_text_columns(readings: Readings) -> list[int]:
     for index in np.flatnonzero(wordy)[:MAX_LABELS]:
         cells = readings.table.sample_cells(readings.columns[index])
         wordy[index] = not any(_NEARLY_A_NUMBER.match(cell) or is_error(cell) for cell in cells)
-    dropped = readings.drop_columns(wordy)
-    if not readings.columns:
-        raise InputError("no column holds numbers; check --delimiter and --columns")
-    return dropped
+    return readings.drop_columns(wordy)
 
 
 def check_text(readings: Readings, skip: bool, findings: Findings) -> None:
@@ -56,6 +52,7 @@ def _ask(readings: Readings, text: Bools, skip: bool, findings: Findings) -> boo
     cell, place = cells[column].strip(), f"{line}, column {table.title(column)}"
     question = f"{place} holds {quoted(cell)}, which is not a number"
     words = np.array(table.sample_cells(column), object)[table.sample[:, column] == TEXT]
+    holds_labels = len(set(words)) > _MAX_WORDS and len(readings.columns) > 1
     names = [cell.strip() for cell in cells]
     if names != table.header and sorted(names) == sorted(table.header or []):
         findings.ask(
@@ -71,11 +68,7 @@ def _ask(readings: Readings, text: Bools, skip: bool, findings: Findings) -> boo
         return False
     elif is_error(cell):
         findings.ask(f"{question}; compute or correct it, or drop such rows with --skip-bad-rows")
-    elif (
-        len(set(words)) > _MAX_WORDS
-        and len(readings.columns) > 1
-        and not _NEARLY_A_NUMBER.match(cell)
-    ):
+    elif holds_labels and not _NEARLY_A_NUMBER.match(cell):
         findings.ask(question, "--ignore", table.flag_value(column))
         text[:, index] = False
         return True

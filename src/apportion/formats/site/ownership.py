@@ -95,7 +95,7 @@ def with_channel_limits(network: Network, is_stated: bool, findings: Findings) -
         return network
     band = band_of(radio)
     if band and not in_band(network).any():
-        findings.warn(f"today's channels are not at {band.name}, so they are left aside")
+        findings.warn(f"today's channels are not at {band.name}, so they are ignored")
         return network.replace(current_channel=None)
     if not is_stated and band and {*band.usual[width_mhz(radio)]} <= {*radio.channels}:
         return network

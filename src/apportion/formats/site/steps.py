@@ -41,10 +41,9 @@ class Site:
         self._surveyed_channels = channels = builder.by_ap("current_channel")
         if self._selects and {"ap_ssids", "current_channel"} <= builder.arguments.keys():
             ssids = [ssid or "" for ssid in builder.by_ap("ap_ssids")]
-            gain = (
-                survey.layout.scale.gain(survey.readings) if survey else builder.arguments["gain"]
-            )
-            builder.radio_of = radios_of(builder.names("aps"), ssids, channels, np.asarray(gain))
+            gain = survey.layout.scale.gain(survey.readings) if survey else None
+            gain = np.asarray(builder.arguments["gain"]) if gain is None else gain
+            builder.radio_of = radios_of(builder.names("aps"), ssids, channels, gain)
 
     def infer_powers(self, builder: NetworkBuilder, is_power: bool) -> None:
         """A survey is taken at today's powers, so either stands for the other."""
@@ -122,14 +121,12 @@ class Site:
             label = whole.current_channel[k] if whole.current_channel else None
             channels = builder.spans.get(k, () if label is None else (label,))
             others.append(neighbours.OtherRadio(name, channels, row))
-        num_own, num_outside = int(own.sum()), int((~in_band).sum())
-        parts = {
-            f"{count(num_own, 'BSSID')} are your {count(len(firsts), 'radio')}": num_own
-            > len(firsts),
-            f"{count(len(others), 'radio')} next door": others,
-            f"{num_outside:,} in other bands": num_outside,
-        }
-        self._findings.note(", ".join(text for text, applies in parts.items() if applies))
+        parts = []
+        if (num_own := int(own.sum())) > len(firsts):
+            parts.append(f"{count(num_own, 'BSSID')} are your {count(len(firsts), 'radio')}")
+        parts += [f"{count(len(others), 'radio')} next door"] if others else []
+        parts += [f"{(~in_band).sum():,} in other bands"] if not in_band.all() else []
+        self._findings.note(", ".join(parts))
         if not others or not network.num_devices:
             return network
         if neighbours.sense_level_w(network) is None:

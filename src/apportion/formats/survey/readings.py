@@ -33,6 +33,8 @@ class Readings:
 
     def drop_columns(self, mask: Bools) -> list[int]:
         """Remove columns, and return their places in the table."""
+        if mask.all():
+            raise InputError("no column holds readings; check --delimiter and --columns")
         dropped = [self.columns[index] for index in np.flatnonzero(mask)]
         if dropped:
             self.columns = [self.columns[index] for index in np.flatnonzero(~mask)]

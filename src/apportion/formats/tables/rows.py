@@ -175,5 +175,7 @@ class RowReader:
         if len(row) > width:
             self.bad.add("long", f"{fault}, so a name or a decimal comma may need quotation marks")
         else:
-            self.bad.add("short", f"{fault}, so it may be cut off; --as-is adds blanks")
+            self.bad.add(
+                "short", f"{fault}, so it may be cut off; if only blanks are missing, use --as-is"
+            )
         return None

@@ -44,12 +44,8 @@ def text_grid(path: Path, options: Options, findings: Findings) -> Grid:
     lines = partial(_lines, path, file, delimiter)
     grid = Grid(lines, file.num_lines, delimiter=delimiter, unterminated=file.unterminated)
     is_plain = not (file.num_quotes or file.has_lone_returns) and file.encoding.startswith("utf-8")
-    if (
-        is_plain
-        and delimiter.isascii()
-        and delimiter != " "
-        and path.stat().st_size > ARROW_CHUNK_BYTES
-    ):
+    is_large = path.stat().st_size > ARROW_CHUNK_BYTES
+    if is_plain and is_large and delimiter.isascii() and delimiter != " ":
         return replace(grid, chunks=partial(_chunks, path, delimiter))
     return grid
 
