@@ -18,18 +18,18 @@ import numpy as np
 
 # Their code is fixed by the versions of Python and Numba, which the cache checks itself.
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+_COMPILER = ("jit.py", "linking.py", "references.py")
 
 
 def fingerprint(function: Callable[..., Any]) -> str:
     """Changes whenever the compiled code of `function` could."""
-    decorators = _file_digest(str(Path(__file__).with_name("jit.py")))
-    facts = sorted({decorators, *_facts(function, set())})
+    compiler = (_file_digest(str(Path(__file__).with_name(name))) for name in _COMPILER)
+    facts = sorted({*compiler, *_facts(function, set())})
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()
 
 
 def _facts(value: Any, seen: set[Any]) -> Iterator[str]:
     """Facts on a function or a class, and on all that it refers to."""
-    value = getattr(value, "py_func", value)  # One kernel may call another.
     if not isinstance(value, FunctionType | type):
         for argument in get_args(value):
             yield from _facts(argument, seen)

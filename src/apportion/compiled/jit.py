@@ -1,10 +1,11 @@
 """The decorators that compile all hot loops.
 
-`kernel` marks a function that Python calls, and `step` one that only kernels call. Called from
-Python, a step runs uncompiled. Neither may allocate an array: they run without reference counts,
-which would otherwise cost more than the arithmetic whenever a tuple of arrays is passed on.
+`kernel` marks a function that Python calls, and `step` one that only kernels and steps call. Called
+from Python, a step runs uncompiled. Neither may allocate an array: they run without reference
+counts, which would otherwise cost more than the arithmetic.
 """
 
+import gc
 import logging
 from collections.abc import Callable
 from functools import cache
@@ -28,31 +29,48 @@ _OPTIONS |= {
 }
 _kernels: set[Any] = set()
 
+# A later release of Numba compiles the same code in its own way, which takes three times as long.
+_LINKS_STEPS = numba.version_info.short <= (0, 68)
+if _LINKS_STEPS:
+    from apportion.compiled import linking
+
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and cache on disk wherever that is possible."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if dispatcher is not function:  # Else NUMBA_DISABLE_JIT is set.
-        attach_cache(dispatcher, function)
-        _kernels.add(dispatcher)
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    if _LINKS_STEPS:
+        jit = numba.njit(nogil=True, pipeline_class=linking.KernelCompiler, **_OPTIONS)
+        dispatcher = jit(linking.entry_point(function))
+    else:
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    attach_cache(dispatcher, function)
+    _kernels.add(dispatcher)
     return cast(_Function, dispatcher)
 
 
 def step(function: _Function) -> _Function:
     """Compile into the kernels that call it, with strict floating point."""
-    return register_jitable(fastmath=False, **_OPTIONS)(function)
+    return _register(function, inline=False, reorder=False)
 
 
 def inline_step(function: _Function) -> _Function:
-    """Like `step`, for one so small and hot that passing its tuples would cost the most."""
-    return register_jitable(fastmath=False, forceinline=True, **_OPTIONS)(function)
+    """Like `step`, for one so small and hot that a call would cost the most."""
+    return _register(function, inline=True, reorder=False)
 
 
 def vector_step(function: _Function) -> _Function:
     """Like `step`, but sums may be reordered and fused, so that they use vector instructions."""
-    return register_jitable(fastmath={"reassoc", "contract"}, forceinline=True, **_OPTIONS)(
-        function
-    )
+    return _register(function, inline=True, reorder=True)
+
+
+def _register(function: _Function, inline: bool, reorder: bool) -> _Function:
+    if _LINKS_STEPS:
+        linking.register(function, inline, reorder)
+    else:
+        fastmath = {"reassoc", "contract"} if reorder else False
+        register_jitable(fastmath=fastmath, forceinline=inline, **_OPTIONS)(function)
+    return function
 
 
 class _OffTheClock(event.Listener):
@@ -65,24 +83,30 @@ class _OffTheClock(event.Listener):
         clock.resume()
 
 
-class _Announcer(event.Listener):
-    """Says once why the first solve is slow."""
+class _WhileCompiling(event.Listener):
+    """Says once why the first solve is slow, and keeps the garbage collector out of the way.
+
+    The compiler makes millions of objects that live until it ends, so collecting finds little.
+    """
 
     def on_start(self, event: Any) -> None:
         if event.data["dispatcher"] in _kernels:
             _announce()
+            self._was_collecting = gc.isenabled()
+            gc.disable()
 
     def on_end(self, event: Any) -> None:
-        pass
+        if event.data["dispatcher"] in _kernels and self._was_collecting:
+            gc.enable()
 
 
 @cache
 def _announce() -> None:
     logging.getLogger("apportion").warning(
-        "Compiling the solver for this machine. Each part is compiled on its first use, in up to "
-        "a minute, and then reused."
+        "Compiling the solver for this machine. Each part is compiled on its first use, in some "
+        "seconds, and then reused."
     )
 
 
 event.register("numba:compiler_lock", _OffTheClock())
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WhileCompiling())

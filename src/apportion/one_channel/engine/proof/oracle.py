@@ -100,7 +100,8 @@ def _iterate(
 
     The prices follow the dual uplink, and the totals the downlink of their association.
     """
-    price, budget_price, total, harm = iterates[:4]
+    price, budget_price = iterates.price, iterates.budget_price
+    total, harm = iterates.total, iterates.scratch
     if not first:
         for k in range(len(price)):
             price[k] = budget_price[k] = total[k] = 1.0

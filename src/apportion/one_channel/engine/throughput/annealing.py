@@ -94,7 +94,8 @@ def walk(search: Search, rate_terms: RateTerms, run: ThroughputRun) -> None:
 @kernel
 def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, until: float) -> None:
     """Visit random regions until the count of work reaches `until`."""
-    links, packing, region, move, rate_terms, spare, _, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     num_aps, response = len(region.slot), packing.response
     while move.counts.work < until:
         move.counts.work += open_region(links, packing, region, below(move.rng, num_aps))
@@ -180,7 +181,8 @@ def _move(walker: Walker, value: float, enough: float) -> tuple[float, float, bo
 
     Return the changes in value and congestion, and whether there is anything new to tune.
     """
-    links, packing, region, move, _, spare, _, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, spare = walker.move, walker.spare
     move.counts.work += 1
     if value > 0.5 and uniform(move.rng) < PARAMS.set_moves:
         lost, relief = ruin(links, packing, region, move)
@@ -199,7 +201,8 @@ def _move(walker: Walker, value: float, enough: float) -> tuple[float, float, bo
 @step
 def _retune(walker: Walker, afresh: bool) -> float:
     """Choose leads and powers for the move's APs. Return the rate that they add."""
-    links, packing, region, move, rate_terms, spare, _, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     response, num_aps = packing.response, len(region.slot)
     touched = move.aps[: move.counts.num_aps]
     sum_added(response, region.rows, spare, -1)

@@ -62,7 +62,8 @@ def try_every_choice(search: Search, rate_terms: RateTerms, plain: Floats, enoug
 def _try_choices(
     walker: Walker, rows: Ints, sweep: Sweep, choices: Ints, best: Solution, work: float
 ) -> None:
-    links, packing, _, move, rate_terms, spare, _, _ = walker
+    links, packing, move = walker.links, walker.packing, walker.move
+    rate_terms, spare = walker.rate_terms, walker.spare
     for choice in choices:
         for pattern in range(1, 1 << len(spare.lead)):
             value, before = _load(walker, rows, choice), best.score.throughput

@@ -75,7 +75,7 @@ def polish(search: Search, rate_terms: RateTerms, work: float) -> None:
     for until, _ in search.bursts(work):
         search.clock.report("polishing the powers")
         found = duplicate(search.best)
-        settled = sweep_until(
+        settled = _sweep_kernel(
             search.links, packing, rows, rate_terms, spare, found, sweep, search.move.counts, until
         )
         search.best = found
@@ -83,7 +83,7 @@ def polish(search: Search, rate_terms: RateTerms, work: float) -> None:
             break
 
 
-@kernel
+@step
 def sweep_until(
     links: LinkTable,
     packing: Packing,
@@ -122,6 +122,9 @@ def sweep_until(
         best.score.throughput = throughput
         note_state(packing, spare, best)
     return settled
+
+
+_sweep_kernel = kernel(sweep_until)
 
 
 @step

@@ -47,7 +47,7 @@ PARAMS = ReassociationParams()
 @step
 def reassociate(walker: Walker) -> float:
     """Empty or fill each of the move's APs, and let all settle. Return the rate that leads add."""
-    _, _, region, move, _, spare, price, _ = walker
+    region, move, spare, price = walker.region, walker.move, walker.spare, walker.price
     extra = before = _describe_leads(walker)
     for done in range(PARAMS.rounds):
         if not done:
@@ -67,7 +67,8 @@ def reassociate(walker: Walker) -> float:
 
 @step
 def _switch_spare(walker: Walker) -> None:
-    links, packing, region, move, rate_terms, spare, _, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     for k in move.aps[: move.counts.num_aps]:
         if spare.power[k] > 0 and uniform(move.rng) < 0.5:
             spare.power[k] = 0.0
@@ -81,7 +82,8 @@ def _switch_spare(walker: Walker) -> None:
 
 @step
 def _describe_leads(walker: Walker) -> float:
-    links, packing, region, move, rate_terms, spare, _, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     sum_added(packing.response, region.rows, spare, -1)
     for k in range(len(spare.lead)):
         describe_lead(links, packing, rate_terms, spare, k)
@@ -92,7 +94,9 @@ def _describe_leads(walker: Walker) -> float:
 @step
 def _set_prices(walker: Walker) -> None:
     """The rate that the leads lose for each unit of power that an AP's devices need."""
-    links, packing, region, move, _, spare, price, harm = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, spare, price = walker.move, walker.spare, walker.price
+    harm = walker.harm
     terms, worth_of_budgets = spare.terms, 0.0
     fill(harm, 0.0)
     for k, link in enumerate(spare.lead):
@@ -124,7 +128,8 @@ def _add_budget_prices(harm: Floats, added: Floats, tightness: Floats, worth: fl
 @step
 def _hand_over(walker: Walker, k: int) -> int:
     """Move each of an AP's members but its lead to its cheapest AP. Return how many moved."""
-    links, packing, region, move, _, spare, price, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, spare, price = walker.move, walker.spare, walker.price
     moved = 0
     for place in range(packing.num_members[k] - 1, -1, -1):
         old = packing.members[links.ap_start[k] + place]
@@ -148,7 +153,8 @@ def _hand_over(walker: Walker, k: int) -> int:
 
 @step
 def _tune_region(walker: Walker) -> float:
-    links, packing, region, move, rate_terms, spare, _, _ = walker
+    links, packing, region = walker.links, walker.packing, walker.region
+    move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     _describe_leads(walker)
     for k in region.rows[:-1]:
         level = packing.response[TOTAL, k] + spare.added[k]
