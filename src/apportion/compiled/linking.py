@@ -71,7 +71,9 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], style: _S
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.error_model, flags.nrt = "numpy", False
     names = function.__code__.co_varnames
-    constant = {f"arg.{names[i]}" for i, kind in enumerate(arguments) if isinstance(kind, Reference)}
+    constant = {
+        f"arg.{names[i]}" for i, kind in enumerate(arguments) if isinstance(kind, Reference)
+    }
     target = cpu_target.target_context
     library = _Unoptimised(target.codegen(), function.__qualname__, style, constant)
     return compiler.compile_extra(
@@ -132,11 +134,15 @@ class _Unoptimised(_Library):
         for library in reached:
             if isinstance(library, _Unoptimised):
                 module.link_in(library._final_module, preserve=True)
-                reached += [x for x in dict.fromkeys(library._linking_libraries) if x not in reached]
+                reached += [
+                    x for x in dict.fromkeys(library._linking_libraries) if x not in reached
+                ]
             else:
                 module.link_in(library._get_module_for_linking(), preserve=True)
         for function in module.functions:
             if not function.is_declaration:
                 is_exported = function.name in exported
-                function.linkage = llvm.Linkage.linkonce_odr if is_exported else llvm.Linkage.internal
+                function.linkage = (
+                    llvm.Linkage.linkonce_odr if is_exported else llvm.Linkage.internal
+                )
         return module

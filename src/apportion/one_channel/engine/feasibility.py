@@ -20,7 +20,6 @@ from apportion.one_channel.engine.proof.branch_and_bound import BranchAndBound, 
 from apportion.one_channel.engine.proof.oracle import FITS, REFUTED, FeasibilityOracle
 from apportion.one_channel.engine.proof.problem import ProblemData, problem_data, subset
 from apportion.one_channel.engine.proof.relaxations import pooled_bound
-from apportion.one_channel.engine.search.admission import admit
 from apportion.one_channel.engine.task import OneChannelTask
 
 
@@ -123,7 +122,7 @@ def _by_duality(task: OneChannelTask) -> Decision:
 
 def _by_search(task: OneChannelTask) -> Decision:
     best, size = Incumbent(task), task.network.num_devices
-    admit(task, best.search(task.request.clock), Bound(size, float(size)))
+    best.admit(Bound(size, float(size)), task.request.clock)
     allocation = best.allocation(least=True)
     left_out = np.flatnonzero(allocation.ap < 0)
     return Decision(devices=tuple(left_out.tolist())) if len(left_out) else Decision(allocation)

@@ -1,5 +1,7 @@
 """The best plan of one solve, whether a proof or the search found it."""
 
+import math
+
 import numpy as np
 
 from apportion.base.arrays import Ints
@@ -7,6 +9,9 @@ from apportion.base.clock import Clock
 from apportion.model.allocation import Allocation
 from apportion.one_channel.engine.linalg.least_power import choice_in, least_powers
 from apportion.one_channel.engine.linalg.scaling import PADDING
+from apportion.model.bound import Bound
+from apportion.one_channel.engine.search import admission
+from apportion.one_channel.engine.search.columns import COLUMNS, promising_links
 from apportion.one_channel.engine.search.links import choose_links
 from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE, choice_of
 from apportion.one_channel.engine.search.powers import powers_of
@@ -23,6 +28,7 @@ class Incumbent:
         self.task = task
         self._given: Allocation | None = None
         self._search: Search | None = None
+        self._added: list[Ints] = []
 
     def take(self, allocation: Allocation) -> None:
         """Keep a plan from outside the search that is at least as good as the best so far."""
@@ -41,12 +47,26 @@ class Incumbent:
         if self._search is None:
             task, starts = self.task, self._starts()
             region_aps = task.network.num_aps if seeks_pattern(task) else REGIONS.aps
-            search = Search(choose_links(task, starts), task.request.seed, Clock(), region_aps)
+            search = Search(
+                choose_links(task, [*starts, *self._added]), task.request.seed, Clock(), region_aps
+            )
             for ap in starts:
                 search.offer(search.adopt(ap))
             self._search = search
         self._search.clock = clock
         return self._search
+
+    def admit(self, bound: Bound, clock: Clock) -> None:
+        """Search for more value, and again with more links for as long as those bring some."""
+        task, wanted = self.task, -math.inf
+        admission.admit(task, self.search(clock), bound)
+        while wanted < self.weight < bound.weight and self.is_searchable and not self.was_hurried:
+            search, wanted = self.search(clock), self.weight * (1 + COLUMNS.least_gain)
+            is_enough = search.best.score.value >= task.enough_value * (1 - VALUE_TOLERANCE)
+            if not is_enough and (columns := promising_links(task, search)) is not None:
+                self._added += list(columns.T)
+                self.take(self.allocation(least=False))
+                admission.admit(task, self.search(clock), bound)
 
     @property
     def weight(self) -> float:

@@ -7,7 +7,6 @@ from apportion.base.clock import OutOfTime
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 from apportion.one_channel.engine.incumbent import Incumbent
-from apportion.one_channel.engine.search import admission
 from apportion.one_channel.engine.search.enumeration import settle_ties
 from apportion.one_channel.engine.task import OneChannelTask
 from apportion.one_channel.engine.throughput.spare import rate_terms_of
@@ -56,13 +55,13 @@ class _Solve:
                 tightener.prove_cheaply(clock)
         if not tightener.is_proven or task.has_tie_breaks:
             with self._stage():
-                admission.admit(task, self.best.search(clock), tightener.bound)
+                self.best.admit(tightener.bound, clock)
             before = self.best.weight
             with self._stage():
                 tightener.tighten(clock)
             if task.has_tie_breaks and self.best.weight > before:
                 with self._stage():
-                    admission.admit(task, self.best.search(clock), tightener.bound)
+                    self.best.admit(tightener.bound, clock)
         if request.stable and task.start is not None:
             with self._stage():
                 ceiling = task.value_for(tightener.bound.weight) + task.weightless_value

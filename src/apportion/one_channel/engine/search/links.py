@@ -1,4 +1,4 @@
-"""The links that the search may use: all of a small network's, the strongest ones of a large."""
+"""The links that the search may use: the strongest, and any that it is told to keep."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -22,8 +22,8 @@ class LinkParams(NamedTuple):
     """Which links of a large network are searched. Every AP still interferes.
 
     Attributes:
-        per_device: each device's strongest links. A plan almost never uses a weaker one, and the
-            work of a move grows with their number.
+        per_device: each device's strongest links, with which the search begins. The work of a move
+            grows with their number, and `columns` adds any weaker link that a plan needs.
     """
 
     per_device: int = 10
