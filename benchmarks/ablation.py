@@ -95,11 +95,11 @@ _WORKLOADS: dict[str, tuple[int, Callable[[int], Figures]]] = {
     "8 x 30, stable": (60, lambda s: _replanned(uniform(8, 30, 0.5, s), s)),
     "20 x 2,000 at 0.02, stable": (8, lambda s: _replanned(spread(20, 2000, 0.02, s), s)),
     "80 x 300, stable": (8, lambda s: _replanned(spread(80, 300, 0.5, s), s)),
-    "6 x 30 at 0.05, top rates": (
+    "6 x 30 at 0.05, maximum rates": (
         60,
         lambda s: _solved(uniform(6, 30, 0.05, s).replace(max_rate=0.3)),
     ),
-    "6 x 30, top rates, throughput": (
+    "6 x 30, maximum rates, throughput": (
         30,
         lambda s: _solved(uniform(6, 30, 0.5, s).replace(max_rate=0.3), objective="throughput"),
     ),
@@ -127,13 +127,13 @@ _CASES = (
     Case("search.regions:REGIONS.few_links", 0, "50 x 300, one link each", True),
     Case("search.regions:REGIONS.longest_scan", _NEVER, "4 x 40,000 at 0.02", True),
     Case("driver:PARAMS.most_gains_for_two_runs", 0, "50 x 150, default"),
-    Case("driver:PARAMS.unreachable_rate", 0.0, "6 x 30, top rates, throughput"),
+    Case("driver:PARAMS.unreachable_rate", 0.0, "6 x 30, maximum rates, throughput"),
     Case("stages:PROOF.tiny_devices", 0, "4 x 12"),
     Case("tightening:PROOF.small_devices", 0, "6 x 20"),
     Case("tightening:PROOF.plenty", 2.0, "30 x 80"),
     Case("tightening:PROOF.most_conflicts", _NEVER, "30 x 3,000 at 0.02"),
     Case("tightening:PROOF.whole_aps", 0, "7 x 1,500 at 0.02"),
-    Case("tightening:PROOF.cluster_places", _NEVER, "20 x 2,000 in rooms"),
+    Case("tightening:PROOF.cluster_devices", _NEVER, "20 x 2,000 in rooms"),
     Case("proof.branch_and_bound:PARAMS.crowding", 0.0, "7 x 21, exact"),
     Case("proof.branch_and_bound:PARAMS.crowding", 1e9, "5 x 40, exact"),
     Case("feasibility:PARAMS.minimal_devices", 0, "8 x 28, check"),
@@ -144,7 +144,7 @@ _CASES = (
     Case("throughput.stage:PARAMS.roomy_large_moves", 0.0, "20 x 200 at 0.05, default"),
     Case("throughput.stage:PARAMS.full_per_ap", _NEVER, "30 x 3,000 at 0.02, default"),
     Case("throughput.stage:PARAMS.stable_devices", _NEVER, "80 x 300, stable"),
-    Case("throughput.stage:PARAMS.most_gains_to_reassociate", 0, "6 x 30 at 0.05, top rates"),
+    Case("throughput.stage:PARAMS.most_gains_to_reassociate", 0, "6 x 30 at 0.05, maximum rates"),
 )
 
 

@@ -15,7 +15,7 @@ from apportion.airtime.equations import rates
 from apportion.airtime.equations.levels import power_factors
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints
-from apportion.model.allocation import Turns
+from apportion.model.allocation import TimeSharing
 
 _CANDIDATES = 8  # The APs that a device may join, of the strongest.
 
@@ -30,7 +30,7 @@ class Program(NamedTuple):
 
 def best_association(network: Network, plan: Plan, time_limit: float) -> int:
     """The count on a plan's channels and powers, with the assignment problem left to HiGHS."""
-    turns = Turns(plan.airtime, plan.ap_channel, plan.ap_power_w)
+    turns = TimeSharing(plan.airtime, plan.ap_channel, plan.ap_power_w)
     choices = strongest_aps(network, plan.ap_power_w, _CANDIDATES)
     need = np.array([rates.needed_airtime(network, ap, turns) for ap in choices])
     usable = need <= network.radio.max_airtime
@@ -85,13 +85,15 @@ def joint(network: Network, time_limit: float) -> int:
     )
     value = np.append(np.zeros(len(set_ap)), np.ones(len(ap)))
     on, chosen = np.split(_solve(Program(value, rows, limits), time_limit), [len(set_ap)])
-    turns = Turns(np.zeros(num_devices), np.full(num_aps, radio.channels[0]), np.zeros(num_aps))
+    turns = TimeSharing(
+        np.zeros(num_devices), np.full(num_aps, radio.channels[0]), np.zeros(num_aps)
+    )
     turns.ap_channel[set_ap[on]] = np.array(radio.channels)[set_channel[on]]
     turns.ap_power_w[set_ap[on]] = set_w[on]
     return served(network, turns, device[chosen], ap[chosen])
 
 
-def served(network: Network, turns: Turns, devices: Ints, aps: Ints) -> int:
+def served(network: Network, turns: TimeSharing, devices: Ints, aps: Ints) -> int:
     """How many of these links really fit. A solver's tolerance may let in a few that do not."""
     ap = np.full(network.num_devices, -1)
     ap[devices] = aps

@@ -8,9 +8,9 @@ total. With s the SNR at full power and b the needed share, each device has one 
 where M[n] = sum_k s[k, n] + 1 is the least constant that is valid. The row is divided by M[n].
 
 Noise is so weak that zero power nearly meets every row, which blunts the relaxation and invites
-wrong answers. Any plan can be scaled up until one AP reaches its budget, so one more row asks for
-a total of at least one budget. That makes proofs several times as fast, but first plans harder to
-find, since the empty plan no longer fits.
+wrong answers. Any plan can be scaled up until one AP reaches its power limit, so one more row asks
+for a total of at least one power limit. That makes proofs several times as fast, but first plans
+harder to find, since the empty plan no longer fits.
 """
 
 import math
@@ -25,7 +25,7 @@ from benchmarks.peers.powers import full_power_snr, needed_share, rechecked
 
 SOLVERS = ("HiGHS", "SCIP")
 
-# Powers count in thousandths of a budget, which lifts small ones above the tolerance.
+# Powers count in thousandths of a power limit, which lifts small ones above the tolerance.
 _BUDGET = 1000.0
 _TOLERANCE = 1e-7
 

@@ -1,10 +1,10 @@
-"""From a peer's choice of APs to a plan that the rate equations have judged."""
+"""From a peer's choice of APs to a plan that the rate equations have evaluated."""
 
 import numpy as np
 
 from apportion import Network, Plan
 from apportion.base.arrays import Floats, Ints
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 
@@ -12,7 +12,7 @@ _HEADROOM = 1 + 1e-9
 
 
 def full_power_snr(network: Network) -> Floats:
-    """(aps, devices) what each device hears of each AP's whole budget, in units of its noise."""
+    """(aps, devices) what each device hears of each AP's maximum power, in units of its noise."""
     return network.gain * network.max_power_w[:, None] / network.noise_w
 
 

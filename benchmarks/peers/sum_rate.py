@@ -1,13 +1,13 @@
 """The most throughput where AP n serves only device n: WMMSE, and trying every on/off pattern.
 
-Powers here are shares of the budgets, in arrays of (..., links).
+Powers here are shares of the power limits, in arrays of (..., links).
 """
 
 import numpy as np
 
 from apportion import Network, Plan
 from apportion.base.arrays import Floats, blocks
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 from benchmarks.peers.powers import full_power_snr

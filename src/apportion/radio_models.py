@@ -7,5 +7,5 @@ from apportion.one_channel.model import OneChannel
 
 
 def model_of(network: Network) -> RadioModel:
-    """The model that judges and solves this network."""
+    """The model that evaluates and solves this network."""
     return OneChannel() if network.radio is None else Airtime()

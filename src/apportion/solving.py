@@ -1,4 +1,4 @@
-"""`solve` and `check`: choose a method, run it, and judge its answer."""
+"""`solve` and `check`: choose a method, run it, and evaluate its answer."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 from apportion.base import validation
 from apportion.base.clock import Progress
 from apportion.base.errors import InputError, RequiredConflict
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.matching import Start, match_plan
 from apportion.model.network import Network, arguments, check_network

@@ -32,9 +32,9 @@ class Verdict:
 def verify(network: Network, plan: Plan) -> Verdict:
     """Recompute a plan from its decisions, and list all that is wrong with it.
 
-    This checks the rules of the radio, budgets, allowed links, required devices, and the stated
-    rates, served devices and totals. It checks that the bound and status fit the plan, but does
-    not prove the bound again.
+    This checks the rules of the radio, power limits, allowed links, required devices, and the
+    stated rates, served devices and totals. It checks that the bound and status fit the plan, but
+    does not prove the bound again.
     """
     if mismatch := _other_network(network, plan):
         return Verdict((mismatch,))

@@ -66,42 +66,44 @@ def hears(network, channel, power_w, k, j, surely=False):
 def link_rate(network, channel, power_w, k, n, margin_db=0.0):
     """What AP k carries to device n for each unit of airtime."""
     radio, gain = network.radio, network.gain[:, n]
-    answer_w = math.inf if radio.device_power_dbm is None else watts(radio.device_power_dbm)
-    weaker_w = min(power_w[k], answer_w) * gain[k]
+    ack_power_w = math.inf if radio.device_power_dbm is None else watts(radio.device_power_dbm)
+    weaker_w = min(power_w[k], ack_power_w) * gain[k]
     if not weaker_w or not (
         radio.sensitivity_dbm is None or reaches(weaker_w, radio.sensitivity_dbm)
     ):
         return 0.0
-    noise_w, partners, others_w, at_ap_w = network.noise_w[n], 0, 0.0, network.noise_w[n]
-    exposure_w = 0.0
+    noise_w, contenders, others_w, at_ap_w = network.noise_w[n], 0, 0.0, network.noise_w[n]
+    worst_case_w = 0.0
     for j in range(network.num_aps):
         if all(hears(network, channel, power_w, *pair, surely=True) for pair in ((k, j), (j, k))):
-            partners += 1
+            contenders += 1
         elif j != k and share_air(network, channel[j], channel[k]):
             if reaches(power_w[j] * gain[j], radio.carrier_sense_dbm):
                 return 0.0
             others_w += power_w[j] * gain[j]
             at_ap_w += power_w[j] * gain_between_aps(network)[j, k]
-            exposure_w += gain[j] * (
-                power_w[j] and max(power_w[j], answer_w if answer_w < math.inf else 0)
+            worst_case_w += gain[j] * (
+                power_w[j] and max(power_w[j], ack_power_w if ack_power_w < math.inf else 0)
             )
     mean = gain[k] if network.large_scale_gain is None else network.large_scale_gain[k, n]
     noise_w += network.csi_error * mean * (power_w[k] if network.csi_error_form == "scaled" else 1)
     sinr = (1 - network.csi_error) * power_w[k] * gain[k] / (noise_w + others_w)
     least_db = radio.least_sinr_db
-    if least_db and min(sinr, answer_w * gain[k] / at_ap_w) < 10 ** (least_db / 10) * (1 - SLACK):
+    if least_db and min(sinr, ack_power_w * gain[k] / at_ap_w) < 10 ** (least_db / 10) * (
+        1 - SLACK
+    ):
         return 0.0
-    if least_db and power_w[k] * gain[k] < 10 ** (least_db / 10) * (1 - SLACK) * exposure_w:
+    if least_db and power_w[k] * gain[k] < 10 ** (least_db / 10) * (1 - SLACK) * worst_case_w:
         return 0.0
     sinr /= 10 ** (margin_db / 10)
     if radio.rates is None:
         rate = math.log1p(sinr) / math.log(2)
     else:
         rate = max([0, *(r for db, r in radio.rates if sinr >= 10 ** (db / 10) * (1 - SLACK))])
-    tries = 1 + radio.collision_share * partners
+    transmissions = 1 + radio.collision_share * contenders
     if radio.retry_share:
-        tries += radio.retry_share * (exposure_w / (power_w[k] * gain[k])) ** 0.25
-    return min(rate, network.max_rate[n]) / tries
+        transmissions += radio.retry_share * (worst_case_w / (power_w[k] * gain[k])) ** 0.25
+    return min(rate, network.max_rate[n]) / transmissions
 
 
 def rates(network, plan):
@@ -127,21 +129,21 @@ def choices(network, k):
 
 
 def keeps_coverage(network, power_w):
-    top_w = [max(power for _, power in choices(network, k)) for k in range(network.num_aps)]
+    full_w = [max(power for _, power in choices(network, k)) for k in range(network.num_aps)]
     for k, was_w in enumerate(network.current_power_w or ()):
         if network.pinned_power_w is None or np.isnan(network.pinned_power_w[k]):
-            top_w[k] = was_w
+            full_w[k] = was_w
     level = network.radio.coverage_dbm
     return all(
-        reaches(max(gain * power_w), level) or not reaches(max(gain * top_w), level)
+        reaches(max(gain * power_w), level) or not reaches(max(gain * full_w), level)
         for gain in network.gain.T
     )
 
 
 def may_join(network, power_w, k, n):
     heard_w = network.gain[:, n] * power_w
-    loudest = network.radio.steering or heard_w[k] >= heard_w.max() * (1 - SLACK)
-    return loudest and (network.allowed is None or network.allowed[k, n])
+    strongest = network.radio.steering or heard_w[k] >= heard_w.max() * (1 - SLACK)
+    return strongest and (network.allowed is None or network.allowed[k, n])
 
 
 class Best(NamedTuple):
@@ -187,8 +189,10 @@ def exhaustive(network, was=None):
         top = fits & (weight == weight[fits].max())
         least = busiest[top].min()
         roomiest = max(roomiest, (weight[top][0], most / least if least else math.inf))
-        lead = (on_ap * peak[:, None]).max(axis=2)
-        carried = np.einsum("kan,kn->a", on_ap, need * peak) + ((most - own) * lead).sum(axis=0)
+        best_user = (on_ap * peak[:, None]).max(axis=2)
+        carried = np.einsum("kan,kn->a", on_ap, need * peak) + ((most - own) * best_user).sum(
+            axis=0
+        )
         fastest = max(fastest, (weight[top][0], carried[top].max()))
         steadiest = max(steadiest, *zip(weight[top], stay[top], served_still[top], strict=True))
     return Best(*roomiest, count, fastest[1], steadiest[1:])
@@ -222,11 +226,11 @@ def tiny(seed, senses=None):
         doubt_db=perhaps(3, otherwise=0),
         collision_share=perhaps(0.25, 0.5, 0),
     )
-    budget_w = perhaps(np.array(each([0, 0.01, 0.1], num_aps)), 0.2, np.full(num_aps, 0.1))
+    max_power_w = perhaps(np.array(each([0, 0.01, 0.1], num_aps)), 0.2, np.full(num_aps, 0.1))
     return Network(
         10.0 ** (-rng.integers(85, 112, shape) / 10) * (rng.random(shape) < 0.9),
         demand=each([0, 0.25, 0.5, 1, 1, 2, 3]),
-        max_power_w=budget_w,
+        max_power_w=max_power_w,
         noise_w=1e-12,
         allowed=perhaps(rng.random(shape) < 0.8),
         weight=perhaps(each([0, 1, 1.2, 2, 5])),
@@ -238,7 +242,7 @@ def tiny(seed, senses=None):
         radio=radio,
         ap_gain=perhaps(10.0 ** (-rng.integers(88, 108, (num_aps, num_aps)) / 10), 0.7),
         ap_channels=perhaps(each([None, channels[:1], channels[-1:]], num_aps)),
-        pinned_power_w=perhaps(budget_w * each([np.nan, np.nan, 0, 0.5, 1], num_aps)),
+        pinned_power_w=perhaps(max_power_w * each([np.nan, np.nan, 0, 0.5, 1], num_aps)),
     )
 
 

@@ -101,7 +101,7 @@ def test_acting_on_each_explanation_lets_the_device_in():
 
 
 def test_a_hidden_interferer_and_the_traffic_in_the_way_are_named():
-    """West hears east but not south, which is as loud at the third device as west is."""
+    """West hears east but not south, which is as strong at the third device as west is."""
     radio = Radio(rates=[(6, 1)], carrier_sense_dbm=-82, power_steps_db=[0])
     network = Network(
         [[1e-7, 0, 1e-7, 1e-7], [0, 1e-7, 0, 0], [0, 0, 1e-7, 0]],

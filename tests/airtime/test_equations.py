@@ -8,7 +8,7 @@ import pytest
 from apportion import Network, Radio, from_crrm, solve, verify
 from apportion.airtime.equations.ap_gain import gain_between_aps
 from apportion.airtime.equations.links import links_of
-from apportion.model.allocation import Turns
+from apportion.model.allocation import TimeSharing
 from apportion.model.plan import allocation_of
 
 _UNIT = {"noise_w": 1.0, "max_power_w": 1.0}
@@ -77,15 +77,18 @@ def test_carrier_sense(across_dbm, between_dbm, served):
 
 
 def test_collisions_and_retries_take_airtime():
-    turns, ap = Turns(np.zeros(10), np.zeros(2, int), np.full(2, 1e-3)), np.repeat([0, 1], 5)
-    partners = _cells(-90, -70, collision_share=0.25, retry_share=0.5)
-    assert links_of(partners, ap, turns).tries == pytest.approx(1.25)
+    sharing, ap = (
+        TimeSharing(np.zeros(10), np.zeros(2, int), np.full(2, 1e-3)),
+        np.repeat([0, 1], 5),
+    )
+    contenders = _cells(-90, -70, collision_share=0.25, retry_share=0.5)
+    assert links_of(contenders, ap, sharing).transmissions == pytest.approx(1.25)
     # The other cell is 40 dB down, and the fourth root of that is a tenth.
     apart = _cells(-90, -90, collision_share=0.25, retry_share=0.5)
-    assert links_of(apart, ap, turns).tries == pytest.approx(1.05)
-    # Its devices answer 40 dB louder than it sends.
-    loud = _cells(-90, -90, retry_share=0.5, device_power_dbm=40)
-    assert links_of(loud, ap, turns).tries == pytest.approx(1.5)
+    assert links_of(apart, ap, sharing).transmissions == pytest.approx(1.05)
+    # Its devices answer 40 dB stronger than it sends.
+    sensed = _cells(-90, -90, retry_share=0.5, device_power_dbm=40)
+    assert links_of(sensed, ap, sharing).transmissions == pytest.approx(1.5)
 
 
 def test_an_ap_must_hear_the_answers():
@@ -103,7 +106,7 @@ def test_coverage_keeps_an_idle_ap_on():
 
 
 def test_the_gain_between_aps_is_estimated_from_their_loudest_points(caplog):
-    # At its four loudest points, one AP hears the other at -80 dB and that one it at -90 dB.
+    # At its four strongest points, one AP hears the other at -80 dB and that one it at -90 dB.
     gain_db = np.array([[-40] * 4 + [-90] * 4 + [-70], [-80] * 4 + [-40] * 4 + [-70]])
     network = Network(10 ** (gain_db / 10), radio="wifi-5")
     assert gain_between_aps(network) == pytest.approx(10**-8.5 * (1 - np.eye(2)), rel=1e-9, abs=0)
@@ -135,7 +138,7 @@ def test_doubt_applies_only_to_an_estimate():
     [
         ({"ap_channel": np.array([1, 7])}, "may not use channel 7"),
         ({"ap_channel": np.array([2, 2])}, "'ap0' may not use channel 2"),
-        ({"ap_power_w": np.array([2.0, 0.5])}, "over its budget"),
+        ({"ap_power_w": np.array([2.0, 0.5])}, "over its maximum power"),
         ({"ap_power_w": np.array([0.7, 0.5])}, "none of its power steps"),
         ({"ap_power_w": np.array([1.0, 1.0])}, "pinned at 0.5"),
         ({"ap_power_w": np.array([0.0, 0.5])}, "which is off"),
@@ -173,5 +176,5 @@ def test_sinrs_agree_with_crrm_on_its_subbands():
     assert len(served) > 30
     assert (simulator.a.data[served] == plan.ap[served]).all()
     theirs = simulator.sinr.data[served, plan.ap_channel[plan.ap[served]]]
-    ours = links_of(network, plan.ap, allocation_of(plan).turns).sinr[served]
+    ours = links_of(network, plan.ap, allocation_of(plan).sharing).sinr[served]
     assert ours == pytest.approx(theirs, rel=1e-6)

@@ -12,7 +12,7 @@ from benchmarks.peers import big_m, deflation, powers, sum_rate
 TINY = [
     networks.uniform(2, 7, 0.5, 0),
     networks.uniform(3, 5, 1.0, 1),
-    networks.uniform(2, 6, 0.5, 2).replace(max_power_w=2e-5),  # The budgets bind.
+    networks.uniform(2, 6, 0.5, 2).replace(max_power_w=2e-5),  # The power limits bind.
     networks.clustered(2, 7, 0.4, 3),
     networks.uniform(2, 3, 0.5, 4).replace(max_power_w=1e-15),  # Nobody can be served.
 ]

@@ -117,7 +117,7 @@ def test_a_plan_that_does_not_verify_is_never_published(client, monkeypatch):
     ok(client.put("/v1/devices/d", json=ON_A))
     plan = ok(client.get("/v1/plan"))
     assert [ap["power_w"] for ap in plan["aps"]] == [0, 0]
-    assert "over its budget" in plan["problem"]
+    assert "over its maximum power" in plan["problem"]
 
 
 def test_with_no_plan_at_all_readers_are_told_and_changes_go_on(client, monkeypatch):

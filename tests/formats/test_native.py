@@ -17,9 +17,9 @@ from apportion import (
     write_network,
     write_plan,
 )
+from apportion.evaluation import make_plan
 from apportion.formats.atomic import atomic_write
 from apportion.formats.plans import plan_document
-from apportion.judging import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.network import arguments
 from apportion.model.outcome import Outcome

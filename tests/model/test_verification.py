@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from apportion import Network, verify
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 from apportion.one_channel.equations.limits import per_ap_limit
 from apportion.one_channel.equations.rates import sinr
-from apportion.one_channel.equations.rules import scaled_to_budgets
+from apportion.one_channel.equations.rules import within_max_power
 
 NETWORK = Network([[6.0, 1, 1], [1, 14, 1]], demand=2, max_power_w=1, noise_w=1)
 PLAN = make_plan(NETWORK, Outcome(Allocation([0, 1, -1], [1, 1, 0])), "test")
@@ -33,7 +33,7 @@ def test_a_faint_sibling_is_not_lost_to_rounding():
 @pytest.mark.parametrize(
     ("changes", "problem"),
     [
-        ({"power_w": np.array([1 + 1e-15, 1, 0])}, "over its budget"),
+        ({"power_w": np.array([1 + 1e-15, 1, 0])}, "over its maximum power"),
         ({"power_w": np.array([1, -1, 0])}, "'device1' has a power of -1"),
         ({"power_w": np.array([1, 1, 0.1])}, "power but no AP"),
         ({"power_w": np.array([1 - 1e-12, 1, 0])}, "'device0' is called served"),
@@ -72,6 +72,6 @@ def test_the_per_ap_limit_counts_the_shares_that_sum_to_less_than_one(demand, mo
 def test_rounding_never_leaves_an_ap_over_its_budget():
     rng, ap = np.random.default_rng(0), np.zeros(3, int)
     for _ in range(200):
-        power_w = scaled_to_budgets(NETWORK, ap, rng.random(3) + 0.4)
+        power_w = within_max_power(NETWORK, ap, rng.random(3) + 0.4)
         assert 1 - 1e-14 < sum(power_w.tolist()) <= 1 + 1e-15
         assert np.bincount(ap, power_w)[0] <= 1

@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 
 from apportion import Network, generate
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 
@@ -152,5 +152,5 @@ def awkward(seed, num_aps=4, num_devices=14):
 
 
 def unit_network(gain, **options):
-    """Unit noise and budgets of 100, so that a case can be worked on paper."""
+    """Unit noise and power limits of 100, so that a case can be worked on paper."""
     return Network(gain, **{"noise_w": 1.0, "max_power_w": 100.0} | options)

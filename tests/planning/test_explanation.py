@@ -18,7 +18,7 @@ def with_demand(network, device, demand):
 
 
 def test_out_of_range():
-    # The whole budget gives an SNR of 0.1, or log2(1.1) bit/s/Hz.
+    # The whole power limit gives an SNR of 0.1, or log2(1.1) bit/s/Hz.
     why = explained(unit_network([[1e-3]]), {})
     assert (why.reason, why.ap, why.displaces) == ("out-of-range", None, None)
     assert why.max_demand == pytest.approx(np.log2(1.1))
@@ -42,7 +42,7 @@ def test_ap_full():
 
 
 def test_interference():
-    # Each hears the other's AP twice as loud as its own, and needs an SINR of 1.
+    # Each hears the other's AP twice as strong as its own, and needs an SINR of 1.
     network = unit_network([[1.0, 2.0], [2.0, 1.0]], demand=1, allowed=np.eye(2))
     why = explained(network, {0: 0})
     assert (why.reason, why.ap, why.displaces) == ("interference", 1, (0,))

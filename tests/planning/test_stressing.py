@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from apportion import InputError, Network, generate, solve, stress
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 from tests.planning import naive

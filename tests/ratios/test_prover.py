@@ -7,7 +7,7 @@ import pytest
 
 from apportion import Network, Radio, generate, solve, verify
 from apportion.airtime.engine.proof import ratio_items as in_airtime
-from apportion.airtime.equations.settings import top_power_w
+from apportion.airtime.equations.settings import full_power_w
 from apportion.base.clock import Clock
 from apportion.model.allocation import Allocation
 from apportion.model.request import Request
@@ -24,9 +24,11 @@ YARDSTICK = ROOT.parent / "shared" / "yardstick"
 
 def items_of(network, weight):
     task = OneChannelTask(network, Request())
-    aps = np.flatnonzero(task.capacity.places)
+    aps = np.flatnonzero(task.capacity.max_devices)
     return (
-        ratio_items(network, task.target, weight, task.capacity.places, aps) if len(aps) else None
+        ratio_items(network, task.target, weight, task.capacity.max_devices, aps)
+        if len(aps)
+        else None
     )
 
 
@@ -57,7 +59,7 @@ def test_under_a_scheduled_radio_it_never_undercuts_exhaustive_search():
     lowered = 0
     for seed in range(1500):
         network = naive.tiny(seed, senses=False).replace(required=None)
-        weight, aps = network.weight * (network.demand > 0), np.flatnonzero(top_power_w(network))
+        weight, aps = network.weight * (network.demand > 0), np.flatnonzero(full_power_w(network))
         if in_airtime.suits_ratios(network) and len(aps) and weight.any():
             bound = bound_alone(in_airtime.ratio_items(network, aps, weight), weight, work=1e6)
             free = (network.weight - weight).sum()
@@ -84,7 +86,7 @@ def test_clusters_together_never_undercut_the_optimum():
     for seed in range(40):
         network = generate(6, 40, seed=seed, radius_m=1000)
         task, halves = OneChannelTask(network, Request()), [np.arange(3), np.arange(3, 6)]
-        clusters = Clusters(network, task.target, task.capacity.places, halves)
+        clusters = Clusters(network, task.target, task.capacity.max_devices, halves)
         with ThreadPoolExecutor(2) as pool:
             clusters.advance(1e7, Clock(), pool)
         assert solve(network, objective="served").num_served <= clusters.count, seed
@@ -136,7 +138,7 @@ def test_it_never_undercuts_a_plan_in_the_yardstick():
             best = rates_of(network, Allocation(data["best_ap"][i], data["best_power_w"][i]))[1]
             task, aps = OneChannelTask(network, Request()), np.arange(network.num_aps)
             groups = np.array_split(aps, -(-len(aps) // 10))
-            clusters = Clusters(network, task.target, task.capacity.places, groups)
+            clusters = Clusters(network, task.target, task.capacity.max_devices, groups)
             with ThreadPoolExecutor(1) as pool:
                 clusters.advance(3e6, Clock(), pool)
             assert clusters.count + task.num_free >= best.sum(), (path.name, i)

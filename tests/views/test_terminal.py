@@ -3,7 +3,7 @@ import pytest
 
 import apportion
 from apportion.cli.console import show
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model.allocation import Allocation
 from apportion.model.outcome import Outcome
 from apportion.solving import Check
@@ -35,7 +35,7 @@ def test_figures_of_a_plan_worked_on_paper(lines):
         "Search auto, served-then-throughput: stopped at the time limit",
         "Unserved device1",
         "",
-        "AP Served bit/s/Hz Power Of budget",
+        "AP Served bit/s/Hz Power Of maximum",
         "ap0 1 2.00 20.0 dBm 25.0%",
         "ap1 0 0.00 off",
     ]

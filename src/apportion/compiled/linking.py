@@ -67,7 +67,7 @@ def _bind(name: Any, function: Any, style: _Style, received_as: Callable[[Any], 
 @cache
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], style: _Style) -> Any:
     """All steps have the same flags, since Numba compiles `min` and the like anew for each set."""
-    flags = compiler.Flags()
+    flags: Any = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.error_model, flags.nrt = "numpy", False
     names = function.__code__.co_varnames

@@ -25,7 +25,7 @@ class Reference(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
-        return self.target.instance_class.__name__, (self._code,)
+        return self.target.instance_class.__name__, (self._code,)  # type: ignore[attr-defined]
 
 
 def by_reference(kind: Any) -> Any:
@@ -43,7 +43,7 @@ class _Model(models.PrimitiveModel):
 class _Fields(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, kind: Reference, name: str) -> Any:
+    def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
         fields = kind.target.fields
         return by_reference(kind.target[fields.index(name)]) if name in fields else None
 

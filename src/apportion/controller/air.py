@@ -13,8 +13,10 @@ from apportion.model.network import Network
 from apportion.model.radio import Radio
 
 
-def air_keywords(aps: Mapping[str, AccessPoint], radio: Radio, budget_w: Floats) -> dict[str, Any]:
-    """A report was acknowledged, so what no longer fits the radio or the budget is left aside."""
+def air_keywords(
+    aps: Mapping[str, AccessPoint], radio: Radio, max_power_w: Floats
+) -> dict[str, Any]:
+    """A report was acknowledged, so what does not fit the present limits is left aside."""
     pinned_w = np.array([ap.pinned_power_w for ap in aps.values()], np.float64)
     open_to = [
         sorted({*(ap.allowed_channels or ())} & {*radio.channels, ap.channel}) or None
@@ -35,7 +37,7 @@ def air_keywords(aps: Mapping[str, AccessPoint], radio: Radio, budget_w: Floats)
         "ap_gain": _ap_gain(aps),
         "current_channel": None if set(channels) <= {None} else channels,
         "ap_channels": open_to if any(open_to) else None,
-        "pinned_power_w": None if np.isnan(pinned_w).all() else np.minimum(pinned_w, budget_w),
+        "pinned_power_w": None if np.isnan(pinned_w).all() else np.minimum(pinned_w, max_power_w),
         "neighbours": neighbours,
     }
 

@@ -77,11 +77,11 @@ class Neighbour(_Body):
 
 
 class AccessPoint(_Body):
-    """An AP. Without a budget it has the server's."""
+    """An AP. Without a power limit it has the server's."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"max_power_dbm": 23}]})
 
-    max_power_dbm: float | None = Field(None, ge=-200, le=100, description="Power budget.")
+    max_power_dbm: float | None = Field(None, ge=-200, le=100, description="Maximum power.")
     max_power_w: float | None = Field(None, ge=0, le=1e7, description="The same in watts.")
     position_m: _Position | None = Field(None, description="[x, y] or [x, y, z], for the report.")
     channel: _Channel | None = Field(None, description="Under a radio: the channel that it is on.")
@@ -104,7 +104,7 @@ class AccessPoint(_Body):
     )
 
     @model_validator(mode="after")
-    def _one_budget(self) -> Self:
+    def _one_limit(self) -> Self:
         if self.max_power_dbm is not None and self.max_power_w is not None:
             raise ValueError("give max_power_dbm or max_power_w, not both")
         return self
@@ -121,7 +121,7 @@ class Device(_Body):
     demand: float | None = Field(None, ge=0, le=LARGEST, description="Rate in bit/s/Hz.")
     weight: float | None = Field(None, ge=0, le=_MAX_WEIGHT, description="Priority.")
     required: bool | None = Field(None, description="Whether it must be served.")
-    max_rate: float | None = Field(None, ge=0, description="The radio's top rate in bit/s/Hz.")
+    max_rate: float | None = Field(None, ge=0, description="The radio's maximum rate in bit/s/Hz.")
     margin_db: float | None = Field(None, ge=0, le=200, description="SINR headroom.")
     noise_dbm: float | None = Field(None, ge=-300, le=100, description="Noise power.")
     allowed: list[Name] | None = Field(None, description="The APs that may serve it. Default: all.")

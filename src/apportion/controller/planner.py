@@ -11,7 +11,7 @@ from apportion.base import validation
 from apportion.base.errors import RequiredConflict
 from apportion.base.text import listing
 from apportion.controller import channels
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.matching import match_plan
 from apportion.model.network import Network

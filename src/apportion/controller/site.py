@@ -57,7 +57,7 @@ class Site:
     """APs, devices and their links. A change to a device costs O(aps), and a `network()` a copy.
 
     `churn` sums how much has changed: a device counts as its share of all devices, and an AP that
-    comes, goes or gets another budget, channel or limit counts as 1.
+    comes, goes or gets another power limit, channel or limit counts as 1.
     """
 
     def __init__(self, radio: Radio) -> None:
@@ -121,15 +121,17 @@ class Site:
         )
 
     def _limits(self) -> dict[str, object]:
-        budgets_w = self.aps.table["max_power_w"][self.aps.rows()].tolist()
+        max_powers_w = self.aps.table["max_power_w"][self.aps.rows()].tolist()
         return {
-            name: (budget_w, ap.channel, ap.allowed_channels, ap.pinned_power_w)
-            for (name, ap), budget_w in zip(self._reports.items(), budgets_w, strict=True)
+            name: (max_power_w, ap.channel, ap.allowed_channels, ap.pinned_power_w)
+            for (name, ap), max_power_w in zip(self._reports.items(), max_powers_w, strict=True)
         }
 
     def _put_ap(self, row: int, ap: AccessPoint) -> None:
-        budget_w = ap.max_power_w if ap.max_power_dbm is None else units.dbm_to_w(ap.max_power_dbm)
-        self.aps.table[row] = self._or_typical("max_power_w", budget_w), _point(ap.position_m)
+        max_power_w = (
+            ap.max_power_w if ap.max_power_dbm is None else units.dbm_to_w(ap.max_power_dbm)
+        )
+        self.aps.table[row] = self._or_typical("max_power_w", max_power_w), _point(ap.position_m)
 
     def _put_device(self, row: int, device: Device) -> None:
         noise_w = None if device.noise_dbm is None else units.dbm_to_w(device.noise_dbm)

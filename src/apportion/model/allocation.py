@@ -21,7 +21,7 @@ class Allocation:
 
     ap: Ints
     power_w: Floats
-    turns: "Turns | None" = None
+    sharing: "TimeSharing | None" = None
 
     @classmethod
     def empty(cls, num_devices: int) -> Self:
@@ -29,9 +29,9 @@ class Allocation:
         return cls(np.full(num_devices, -1), np.zeros(num_devices))
 
     @classmethod
-    def in_turns(cls, ap: Ints, turns: "Turns") -> Self:
+    def time_shared(cls, ap: Ints, sharing: "TimeSharing") -> Self:
         """Under a radio, a device's power is the mean that follows from its airtime."""
-        return cls(ap, turns.airtime * np.append(turns.ap_power_w, 0.0)[ap], turns)
+        return cls(ap, sharing.airtime * np.append(sharing.ap_power_w, 0.0)[ap], sharing)
 
     def only(self, keep: Bools) -> "Allocation":
         """The same, with all devices but these switched off."""
@@ -39,28 +39,30 @@ class Allocation:
 
     def of_devices(self, index: Ints) -> "Allocation":
         """For another list of devices: device i is this one's `index[i]`, or new where -1."""
-        turns = self.turns and self.turns._replace(airtime=taken(self.turns.airtime, index, 0.0))
-        return Allocation(taken(self.ap, index, -1), taken(self.power_w, index, 0.0), turns)
+        sharing = self.sharing and self.sharing._replace(
+            airtime=taken(self.sharing.airtime, index, 0.0)
+        )
+        return Allocation(taken(self.ap, index, -1), taken(self.power_w, index, 0.0), sharing)
 
     def checked(self, network: Network) -> "Allocation":
         """A read-only copy. Raises `InputError` for a wrong shape, range or radio model."""
-        if self.turns is None and network.radio is not None:
+        if self.sharing is None and network.radio is not None:
             raise InputError("the plan has no channels or airtime, but the network has a radio")
-        if self.turns is not None and network.radio is None:
+        if self.sharing is not None and network.radio is None:
             raise InputError("the plan has channels and airtime, but the network has no radio")
         aps, devices = (network.num_aps,), (network.num_devices,)
         ap = _whole("ap", self.ap, devices, network.num_aps - 1, "an AP's index, or -1 for none")
-        turns = self.turns and Turns(
-            validation.floats("airtime", self.turns.airtime, devices),
-            _whole("ap_channel", self.turns.ap_channel, aps, 1e15, "a channel's number"),
-            validation.floats("ap_power_w", self.turns.ap_power_w, aps),
+        sharing = self.sharing and TimeSharing(
+            validation.floats("airtime", self.sharing.airtime, devices),
+            _whole("ap_channel", self.sharing.ap_channel, aps, 1e15, "a channel's number"),
+            validation.floats("ap_power_w", self.sharing.ap_power_w, aps),
         )
         return Allocation(
-            ap, validation.floats("power_w", self.power_w, devices, high=1e300), turns
+            ap, validation.floats("power_w", self.power_w, devices, high=1e300), sharing
         )
 
 
-class Turns(NamedTuple):
+class TimeSharing(NamedTuple):
     """The decisions that only a network with a `Radio` has."""
 
     airtime: Floats  # (devices,)

@@ -39,7 +39,7 @@ def checked_ap_channels(
 
 
 def checked_pinned_power_w(
-    value: Any, radio: Radio | None, aps: Sequence[str], budget_w: Floats
+    value: Any, radio: Radio | None, aps: Sequence[str], max_power_w: Floats
 ) -> Floats | None:
     """(aps,) the power that each AP must keep, or NaN where the plan may choose."""
     if value is None:
@@ -47,15 +47,15 @@ def checked_pinned_power_w(
     needed_radio("pinned_power_w", radio)
     entries = [math.nan if x is None else x for x in by_ap("pinned_power_w", value, aps)]
     power_w = validation.as_numbers("pinned_power_w", entries).astype(np.float64)
-    if power_w.shape != budget_w.shape:
+    if power_w.shape != max_power_w.shape:
         raise InputError(f"pinned_power_w has shape {power_w.shape}; give one power for each AP")
-    if (wrong := np.flatnonzero((power_w < 0) | (power_w > budget_w * (1 + 1e-12)))).size:
+    if (wrong := np.flatnonzero((power_w < 0) | (power_w > max_power_w * (1 + 1e-12)))).size:
         k = wrong[0]
         raise InputError(
             f"pinned_power_w of {aps[k]!r} is {power_w[k]:g}; it must be from 0 to that AP's "
-            f"budget of {budget_w[k]:g} (watts, not dBm)"
+            f"maximum of {max_power_w[k]:g} (watts, not dBm)"
         )
-    return frozen(np.minimum(power_w, budget_w))  # The two may come from dBm by different ways.
+    return frozen(np.minimum(power_w, max_power_w))  # The two may come from dBm by different ways.
 
 
 def needed_radio(name: str, radio: Radio | None) -> Radio:

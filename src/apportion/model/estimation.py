@@ -9,10 +9,10 @@ _ALL = slice(None)
 
 
 class LinkTerms(NamedTuple):
-    """SINR = signal P / (interference + leak P + extra_noise_w + noise), for each link."""
+    """SINR = signal P / (interference + error_gain P + extra_noise_w + noise), for each link."""
 
     signal: Floats
-    leak: Floats | float
+    error_gain: Floats | float
     extra_noise_w: Floats | float
 
 

@@ -15,7 +15,7 @@ class Explanation:
         reason: "out-of-range" (no AP could serve it, even alone), "top-rate" (its demand is above
             its `max_rate`), "ap-full" (the demands on `ap` leave no room at any power),
             "interference" (with the other APs on, no power is enough), "budget" (`budget_aps`
-            would pass their budgets) or "fits" (it could be added as it is).
+            would pass their power limits) or "fits" (it could be added as it is).
         ap: the AP on which it displaces least; None if no AP could serve it.
         budget_ap: the first of `budget_aps`, or None.
         max_demand: the highest demand, in bit/s/Hz, at which it could be added.
@@ -26,7 +26,7 @@ class Explanation:
             More power lets the device in only if all of them get it.
 
     Under a radio, the reasons are "out-of-range", "top-rate", "fits", "no-airtime", "neighbours"
-    (they alone leave too little), "interferer", "low-power" and "unsteered" (it joins a louder AP
+    (they alone leave too little), "interferer", "low-power" and "unsteered" (it joins a stronger AP
     than the one that could serve it). It fits once `displaces` are gone, and all of these are met:
         interferers: APs that must leave the channel of `ap`, with their devices.
         power_w: the power that `ap` must be raised to, if any.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apportion.base.arrays import Bools, Ints
-from apportion.model.allocation import Allocation, Turns, taken
+from apportion.model.allocation import Allocation, TimeSharing, taken
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation_of
 
@@ -38,7 +38,7 @@ class Start:
 
     def unchanged(self, network: Network, broken_rules: Rules) -> Allocation | None:
         """Its decisions, if they are a valid plan for the network as they stand."""
-        if not self.same_names or (self.allocation.turns is None) != (network.radio is None):
+        if not self.same_names or (self.allocation.sharing is None) != (network.radio is None):
             return None
         allocation = self.allocation.checked(network)
         return None if broken_rules(network, allocation) else allocation
@@ -66,14 +66,14 @@ def match_plan(network: Network, plan: Plan) -> Start:
     devices = positions(network.device_names, plan.device_names)
     old = allocation_of(plan).of_devices(devices)
     ap = taken(positions(plan.ap_names, network.ap_names), old.ap, -1)
-    served, turns = taken(plan.served, devices, False), old.turns
-    if turns is not None:
+    served, sharing = taken(plan.served, devices, False), old.sharing
+    if sharing is not None:
         aps = positions(network.ap_names, plan.ap_names)
-        turns = Turns(
-            turns.airtime, taken(turns.ap_channel, aps, -1), taken(turns.ap_power_w, aps, 0.0)
+        sharing = TimeSharing(
+            sharing.airtime, taken(sharing.ap_channel, aps, -1), taken(sharing.ap_power_w, aps, 0.0)
         )
     return Start(
-        allocation=Allocation(ap, old.power_w, turns).only(ap >= 0),
+        allocation=Allocation(ap, old.power_w, sharing).only(ap >= 0),
         served=served,
         served_by=np.where(served & (old.ap >= 0), np.where(ap >= 0, ap, network.num_aps), -1),
         same_names=(plan.ap_names, plan.device_names) == (network.ap_names, network.device_names),

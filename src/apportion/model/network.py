@@ -20,7 +20,7 @@ from apportion.model import ap_limits, defaults, today
 from apportion.model.radio import Radio, as_radio
 from apportion.model.today import SITE_ARGUMENTS
 
-_PAPERS_RADIO = Radio()  # Only for its default bandwidth, noise and budget.
+_PAPERS_RADIO = Radio()  # Only for its default bandwidth, noise and power limit.
 _PER_LINK = ("gain", "allowed", "large_scale_gain")
 _PER_DEVICE = (
     "demand",
@@ -41,13 +41,13 @@ class Network:
     Args:
         gain: (aps, devices) linear power gain; 0 means no link.
         demand: scalar or (devices,) required rate in bit/s/Hz. A demand of 0 is always met.
-        max_power_w: scalar or (aps,) power budget. Default: the radio's, or 23 dBm.
+        max_power_w: scalar or (aps,) maximum transmit power. Default: the radio's, or 23 dBm.
         noise_w: scalar or (devices,) noise power. Default: -174 dBm/Hz over the bandwidth, plus
             the radio's noise figure.
         allowed: (aps, devices) which AP may serve which device. A barred AP still interferes.
         weight: scalar or (devices,) priority. The engine maximises the total weight served.
         required: scalar or (devices,) whether the device must be served.
-        max_rate: scalar or (devices,) top rate of the radio in bit/s/Hz.
+        max_rate: scalar or (devices,) maximum rate of the radio in bit/s/Hz.
         margin_db: scalar or (devices,) SINR headroom that a device needs to count as served.
         ap_names, device_names: distinct names. Default: ap0, ap1, ... and device0, ...
         ap_positions_m, device_positions_m: (aps, 2) and (devices, 2), or with a third column.
@@ -224,7 +224,7 @@ class Network:
         if self.num_devices:
             facts["Demand"] = f"{_span(self.demand)} bit/s/Hz"
         if self.num_aps:
-            facts["Budget"] = f"{_span(self.max_power_w)} W"
+            facts["Max power"] = f"{_span(self.max_power_w)} W"
         if self.radio is not None:
             facts["Radio"] = count(len(self.radio.channels), "channel")
         if self.required.any():

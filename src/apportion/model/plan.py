@@ -1,4 +1,4 @@
-"""The plan: a solver's answer, once it has been judged."""
+"""The plan: a solver's answer, once it has been evaluated."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import cast
 
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.summaries import html_table
-from apportion.model.allocation import Allocation, Turns, sum_by_ap
+from apportion.model.allocation import Allocation, TimeSharing, sum_by_ap
 
 # Total weights that differ by less than this share are equal but for rounding.
 WEIGHT_TOLERANCE = 1e-12
@@ -112,5 +112,5 @@ def allocation_of(plan: Plan) -> Allocation:
     """The decisions in a plan."""
     if plan.airtime is None:
         return Allocation(plan.ap, plan.power_w)
-    turns = Turns(plan.airtime, cast(Ints, plan.ap_channel), plan.ap_power_w)
-    return Allocation(plan.ap, plan.power_w, turns)
+    sharing = TimeSharing(plan.airtime, cast(Ints, plan.ap_channel), plan.ap_power_w)
+    return Allocation(plan.ap, plan.power_w, sharing)

@@ -29,7 +29,7 @@ class RadioModel(ABC):
     methods: tuple[str, ...]
     objectives: tuple[str, ...]
 
-    # Judging. No solver searches with this code.
+    # Evaluation. No solver searches with this code.
 
     @abstractmethod
     def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:

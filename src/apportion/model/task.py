@@ -72,7 +72,7 @@ class Task:
 
     @property
     def is_capped(self) -> bool:
-        """Whether any device has a top rate."""
+        """Whether any device has a maximum rate."""
         return bool(np.isfinite(self.network.max_rate).any())
 
     @cached_property

@@ -59,7 +59,7 @@ class OneChannel(RadioModel):
         return feasibility.serve_everyone(network, request)
 
     def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
-        if allocation is None or allocation.turns is not None:
+        if allocation is None or allocation.sharing is not None:
             return Allocation.empty(network.num_devices)
         return rules.salvage(network, allocation)
 

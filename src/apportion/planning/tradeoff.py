@@ -7,7 +7,7 @@ import numpy as np
 
 from apportion.base import validation
 from apportion.base.clock import Progress
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome

@@ -55,7 +55,7 @@ def descend(items: Items, path: Path, until: float) -> int:
 
 @step
 def _begin(items: Items, path: Path) -> None:
-    """At the root, all that is known is that no AP passes its budget."""
+    """At the root, all that is known is that no AP passes its power limit."""
     path.cursor.top = path.cursor.depth = 0
     for k in range(len(items.num_links)):
         fill(path.ratio[0, k], 0.0)
@@ -127,7 +127,7 @@ def _enter_child(items: Items, path: Path, level: int) -> None:
 
 @step
 def _fits(system: Floats) -> bool:
-    """Whether links with these sums of terms fit the budgets, by Gauss and Jordan."""
+    """Whether links with these sums of terms fit the power limits, by Gauss and Jordan."""
     num_aps = len(system)
     for k in range(num_aps):
         if not system[k, k] < 1:

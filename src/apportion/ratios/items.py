@@ -1,8 +1,9 @@
 """The problem as the prover sees it: a knapsack for each AP, whose sizes grow with power ratios.
 
-With q each AP's power as a share of its budget, a link of AP k has the load
+With q each AP's power as a share of its power limit, a link of AP k has the load
 
-    sum over j of terms[j] * q[j] / q[k],    where the last j stands for the budget, with q = 1.
+    sum over j of terms[j] * q[j] / q[k],    where the last j stands for the power limit, with q =
+    1.
 
 In the paper's model that is its share of the AP. Under a radio it is 1 / SINR, and the share is the
 airtime that follows. Either way an AP's shares sum to at most 1.
@@ -54,13 +55,13 @@ def items_of(
     terms: Sequence[Floats],
     devices: Sequence[Ints],
     weight: Floats,
-    places: Ints,
+    max_devices: Ints,
     airtime: tuple[Curve, Floats, Floats] | None = None,
 ) -> Items:
     """For each AP, the (aps + 1, links) terms of its usable links, and their devices.
 
-    At most `places` fit on each AP. A radio gives its curve, and for each device its demand over
-    an AP's capacity, and 1 / its top rate.
+    At most `max_devices` fit on each AP. A radio gives its curve, and for each device its demand
+    over an AP's capacity, and 1 / its maximum rate.
     """
     count = np.array([len(some) for some in devices], np.int64)
     table = np.zeros((len(count), len(count) + 1 - DEVICE, int(count.max(initial=0))))
@@ -69,11 +70,11 @@ def items_of(
         links = table[k, :, : len(some)]
         links[: len(rows)] = np.minimum(rows, _LARGEST_TERM) * (1 - _SHAVING)
         links[DEVICE], links[WEIGHT] = some, weight[some]
-        heaviest[k] = np.sort(weight[some])[::-1][: places[k]].sum() * (1 + 1e-13)
+        heaviest[k] = np.sort(weight[some])[::-1][: max_devices[k]].sum() * (1 + 1e-13)
         if airtime is not None:
             links[DEMAND], links[LEAST_TIME] = airtime[1][some] * (1 - _SHAVING), airtime[2][some]
-        if len(some) > _DOMINATORS * places[k] > 0:
-            core[k] = _sort_core_first(links, int(places[k]))
+        if len(some) > _DOMINATORS * max_devices[k] > 0:
+            core[k] = _sort_core_first(links, int(max_devices[k]))
     used = weight[np.concatenate(devices)]
     is_even = not len(used) or used.min() == used.max()
     curve = Curve() if airtime is None else airtime[0]
@@ -82,25 +83,25 @@ def items_of(
     )
 
 
-def _sort_core_first(links: Floats, places: int) -> int:
+def _sort_core_first(links: Floats, max_devices: int) -> int:
     """A link is never needed if as many as fit are at least as good in every way."""
     costs = np.vstack([links[:DEVICE], -links[WEIGHT], links[DEMAND:]])
     order = np.argsort(links[:DEVICE].sum(axis=0) / links[WEIGHT], kind="stable")
     costs = np.ascontiguousarray(costs[np.ptp(costs, axis=1) > 0][:, order])
-    beaten, scratch = np.zeros(len(order), bool), np.empty(_DOMINATORS * places, np.int64)
-    _mark_dominated(costs, places, scratch, beaten)
+    beaten, scratch = np.zeros(len(order), bool), np.empty(_DOMINATORS * max_devices, np.int64)
+    _mark_dominated(costs, max_devices, scratch, beaten)
     links[:] = links[:, order[np.argsort(beaten, kind="stable")]]
     return int(np.count_nonzero(~beaten))
 
 
 @kernel
-def _mark_dominated(costs: Floats, places: int, wins: Ints, beaten: Bools) -> None:
+def _mark_dominated(costs: Floats, max_devices: int, wins: Ints, beaten: Bools) -> None:
     """Equal but for rounding is as good, which the shaving covers."""
-    for i in range(places, costs.shape[1]):
+    for i in range(max_devices, costs.shape[1]):
         rivals = wins[: min(i, len(wins))]
         rivals[:] = 1
         for row in costs:
             own = row[i] + 1e-13 * max(row[i], 0.0)
             for rival in range(len(rivals)):
                 rivals[rival] &= row[rival] <= own
-        beaten[i] = rivals.sum() >= places
+        beaten[i] = rivals.sum() >= max_devices

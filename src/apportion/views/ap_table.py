@@ -49,7 +49,7 @@ def _powers(network: Network, plan: Plan, groups: list[Ints]) -> dict[str, list[
     sent_w = [float(plan.ap_power_w[aps].sum()) for aps in groups]
     return {
         "Power": [_dbm(power_w) for power_w in sent_w],
-        "Of budget": [
+        "Of maximum": [
             _share(power_w / network.max_power_w[aps].sum()) if power_w else ""
             for power_w, aps in zip(sent_w, groups, strict=True)
         ],

@@ -83,7 +83,7 @@ def explanation_summary(
     for why in explanations[:_MOST_ROWS]:
         reason = reasons[why.reason][0]
         if why.budget_aps not in ((), (why.ap,)):
-            reason = f"Budget of {listing([_ap(network, k) for k in why.budget_aps])}"
+            reason = f"Max power of {listing([_ap(network, k) for k in why.budget_aps])}"
         table.add_row(
             *map(Text, (abridged(why.name), reason, _ap(network, why.ap))),
             f"{network.demand[why.device]:.4g}",

@@ -10,10 +10,10 @@ from apportion.model.plan import Plan
 
 _REASONS = {
     "out-of-range": ("Out of range", "No AP could serve it, even alone."),
-    "top-rate": ("Above top rate", "Its demand is more than its radio can carry."),
+    "top-rate": ("Above maximum rate", "Its demand is more than its radio can carry."),
     "ap-full": ("AP full", "The demands on its AP leave no room, at any power."),
     "interference": ("Interference", "With the other APs on, no power is enough."),
-    "budget": ("Power budget", "More power would do, but APs would pass their budgets."),
+    "budget": ("Maximum power", "More power would do, but APs would pass their maximum."),
     "fits": ("Would fit", "It could be added without displacing anyone."),
 }
 _UNDER_A_RADIO = {
@@ -21,7 +21,7 @@ _UNDER_A_RADIO = {
     "interferer": ("Interferer", "Another of the APs on its channel spoils its link."),
     "neighbours": ("Neighbours", "Networks next door leave too little of its AP's time."),
     "low-power": ("Low power", "The AP that could serve it is off or turned down."),
-    "unsteered": ("Joins another AP", "It picks a louder AP than the one that could serve it."),
+    "unsteered": ("Joins another AP", "It picks a stronger AP than the one that could serve it."),
     **{key: _REASONS[key] for key in ("fits", "top-rate", "out-of-range")},
 }
 _MOST_NAMED = 3

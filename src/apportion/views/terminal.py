@@ -45,7 +45,7 @@ def network_summary(network: Network, more: dict[str, str] | None = None) -> Ren
             "Network": f"{count(network.num_aps, 'AP')}, {count(network.num_devices, 'device')}",
             "Radio": _radio(network),
             "Demand": _span(network.demand, "bit/s/Hz"),
-            "Budget": _span(units.w_to_dbm(network.max_power_w), "dBm"),
+            "Max power": _span(units.w_to_dbm(network.max_power_w), "dBm"),
             "Noise": _span(units.w_to_dbm(network.noise_w), "dBm"),
             "Best gains": _span(units.linear_to_db(best_gain[best_gain > 0]), "dB"),
             **(more or {}),
@@ -144,7 +144,7 @@ def _neighbours(network: Network) -> str:
         return ""
     percent = 100 * np.array([neighbour.airtime for neighbour in network.neighbours])
     each = _span(percent, "%").replace(" %", "%")
-    return f"{count(len(percent), 'radio')} in earshot, each taken to be busy {each} of the time"
+    return f"{count(len(percent), 'radio')} in carrier-sense range, each assumed {each} busy"
 
 
 def _unstated(network: Network, plan: Plan) -> list[str]:

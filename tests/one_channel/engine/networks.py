@@ -6,7 +6,7 @@ from apportion import Network, generate
 
 
 def awkward(seed, most_aps=3, most_devices=8):
-    """By turns: the paper's model, binding budgets, ties, and gains across 20 orders."""
+    """By turns: the paper's model, binding power limits, ties, and gains across 20 orders."""
     rng = np.random.default_rng(seed)
     shape = num_aps, num_devices = rng.integers(1, most_aps + 1), rng.integers(1, most_devices + 1)
     kind = seed % 4

@@ -93,7 +93,7 @@ def test_no_relaxation_is_below_the_optimum_and_each_sometimes_beats_the_per_ap_
             problem_data(task.block, task.weight, task.required), Clock(), np.inf
         )
         order = relaxations.order_bound(
-            network, task.target, task.capacity.places, near, Clock(), 1e6
+            network, task.target, task.capacity.max_devices, near, Clock(), 1e6
         )
         counts = np.array([pooled.devices, conflict.devices, order]) + task.num_free
         assert counts.min() >= _exhaustive(network.replace(weight=None)).num_served, seed
@@ -111,7 +111,7 @@ def test_a_large_network_gets_a_bound_below_the_per_ap_limit(size, demand):
 
 
 def test_a_demand_that_fits_only_exactly_is_met():
-    # The whole budget gives an SINR of 1, which is 1 bit/s/Hz.
+    # The whole power limit gives an SINR of 1, which is 1 bit/s/Hz.
     plan = solve(Network([[1.0]], demand=1, max_power_w=1, noise_w=1))
     assert (plan.num_served, plan.status, plan.power_w[0]) == (1, "optimal", 1.0)
 

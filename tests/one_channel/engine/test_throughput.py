@@ -52,7 +52,7 @@ def test_the_best_of_the_equally_large_sets_is_chosen(seed):
 
 
 def test_past_a_top_rate_power_goes_to_others():
-    # At the whole budget, 1 bit/s/Hz takes (1 + 1 / 100) / 2 of it.
+    # At the whole power limit, 1 bit/s/Hz takes (1 + 1 / 100) / 2 of it.
     plan = solve(Network([[100.0, 10.0]], demand=0.1, max_rate=[1, np.inf], **UNIT))
     assert plan.rate[0] <= 1
     assert plan.throughput >= 1 + math.log2(1 + 4.95 / 6.05) - 1e-6

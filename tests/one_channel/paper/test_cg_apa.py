@@ -38,7 +38,7 @@ def test_the_game_makes_algorithm_4s_moves_and_no_single_move_improves_its_resul
         rng = np.random.default_rng(seed)
         allowed = (rng.random((4, 9)) < 0.8) | (np.arange(4) == 0)[:, None]
         network, channel, equal = naive.equal_start(4, 9, seed, allowed=allowed, **options)
-        # Powers large enough that budgets block some moves.
+        # Powers large enough that power limits block some moves.
         power_w = equal.power_w * rng.uniform(0.1, 1, 9) * 9 / np.bincount(equal.ap)[equal.ap]
         start = allocate(channel, equal.ap, power_w)
         ap = cg_apa(channel, start, naive.no_limit()).ap

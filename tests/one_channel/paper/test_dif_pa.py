@@ -68,7 +68,7 @@ def test_pinned_devices_end_at_xi_within_the_budgets(variant, restart):
 
 
 def test_others_are_scaled_down_until_a_pinned_device_fits():
-    # Device 0 needs 1 + p1 watts of a budget of 3, which leaves p1 = 2.
+    # Device 0 needs 1 + p1 watts of a power limit of 3, which leaves p1 = 2.
     network = Network([[1, 0], [1, 1]], demand=1, noise_w=1, max_power_w=[3, 10])
     pinned, free_w = np.array([True, False]), np.array([0.0, 10])
     point = feasible_point(channel_of(network), np.arange(2), free_w, pinned, np.ones(2))

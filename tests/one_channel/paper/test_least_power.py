@@ -13,9 +13,11 @@ def _linear_program(network, ap):
     signal, coupling, floor = naive.sinr_terms(network, ap)
     unit_w = naive.target(network) * floor / signal
     rates = coupling * unit_w / floor[:, None] - np.eye(len(ap))
-    budgets = (ap == np.arange(network.num_aps)[:, None]) * unit_w / network.max_power_w[:, None]
+    power_limits = (
+        (ap == np.arange(network.num_aps)[:, None]) * unit_w / network.max_power_w[:, None]
+    )
     limits = np.concatenate([-np.ones(len(ap)), np.ones(network.num_aps)])
-    result = linprog(unit_w / unit_w.min(), np.vstack([rates, budgets]), limits)
+    result = linprog(unit_w / unit_w.min(), np.vstack([rates, power_limits]), limits)
     return result.x * unit_w if result.status == 0 else None
 
 

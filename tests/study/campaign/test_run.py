@@ -17,7 +17,7 @@ from tests.study.campaign.support import SMALL, timeless
 run = functools.partial(apportion.run_campaign, workers=1)
 
 
-def loudest_link(network, share=1.0):
+def strongest_link(network, share=1.0):
     """The best link alone: its rate is log2(1 + g P / noise)."""
     k, n = np.unravel_index(network.gain.argmax(), network.gain.shape)
     ap, power_w = np.full(network.num_devices, -1), np.zeros(network.num_devices)
@@ -61,7 +61,7 @@ def test_lists_and_text_can_be_swept(tmp_path):
 
 
 def test_a_function_is_judged_by_the_rate_equations(tmp_path):
-    methods = [{"method": loudest_link, "options": {"share": 0.5}}]
+    methods = [{"method": strongest_link, "options": {"share": 0.5}}]
     for row in timeless(run(SMALL | {"methods": methods}, tmp_path)):
         network = apportion.generate(2, 5, seed=row["seed"])
         snr = network.gain.max() * network.max_power_w[0] / 2 / network.noise_w[0]
@@ -74,7 +74,7 @@ def test_a_function_gets_the_seed_and_limit_that_it_asks_for(tmp_path):
 
     def method(network, seed, time_limit):
         calls.append((seed, time_limit))
-        return loudest_link(network)
+        return strongest_link(network)
 
     run(SMALL | {"methods": [method], "time_limit": 3, "sweep": {}}, tmp_path)
     assert calls == [(draw, 3) for draw in range(6)]
@@ -93,8 +93,8 @@ def test_a_plan_cannot_claim_a_proof(tmp_path):
 @pytest.mark.parametrize(
     ("method", "message"),
     [
-        (lambda network: loudest_link(network, 1.01), "over its budget"),
-        (lambda network: loudest_link(network, np.nan), "is nan"),
+        (lambda network: strongest_link(network, 1.01), "over its maximum power"),
+        (lambda network: strongest_link(network, np.nan), "is nan"),
         (lambda network: ([0], [0.1]), "has shape (1,)"),
         (lambda network: None, "returned a NoneType; return (ap, power_w)"),
         (
@@ -113,7 +113,7 @@ def test_an_invalid_plan_is_a_failed_row(tmp_path, method, message):
 
 def test_a_failure_is_recorded_and_the_rest_go_on(tmp_path):
     def fragile(network, seed):
-        return loudest_link(network, 1 / (seed != 2))
+        return strongest_link(network, 1 / (seed != 2))
 
     campaign = run(SMALL | {"methods": [fragile, "bb"], "sweep": {}}, tmp_path)
     (failed,) = [row for row in timeless(campaign) if row["error"]]
@@ -137,7 +137,7 @@ def test_only_missing_draws_run_again(tmp_path):
         if seed in stop_at:
             raise KeyboardInterrupt
         seen.append(seed)
-        return loudest_link(network)
+        return strongest_link(network)
 
     spec = SMALL | {"methods": [counted], "sweep": {}}
     with suppress(KeyboardInterrupt):
@@ -174,18 +174,18 @@ def test_another_campaigns_folder_is_refused_untouched(tmp_path, change, place):
 
 def test_an_edited_function_is_another_method():
     def closure(share):
-        return lambda network: loudest_link(network, share)
+        return lambda network: strongest_link(network, share)
 
     def fingerprint(method):
         return load_spec(SMALL | {"methods": [method]}).document()["methods"][0]["method"]
 
     functions = [
-        lambda network: loudest_link(network, 0.5),
-        lambda network: loudest_link(network, 0.6),
+        lambda network: strongest_link(network, 0.5),
+        lambda network: strongest_link(network, 0.6),
         closure(0.5),
         closure(0.6),
-        functools.partial(loudest_link, share=0.5),
-        functools.partial(loudest_link, share=0.6),
+        functools.partial(strongest_link, share=0.5),
+        functools.partial(strongest_link, share=0.6),
     ]
     assert len(set(map(fingerprint, functions))) == len(functions)
     assert fingerprint(closure(0.5)) == fingerprint(functions[2])

@@ -42,8 +42,8 @@ def test_before_stands_beside_after(site):
 
 
 def test_who_takes_turns(site):
-    assert column(site, "Today, with", "#turns") == [MARKUP[2], "west"]
-    assert column(site, "As planned, with", "#turns") == ["", ""]
+    assert column(site, "Today, with", "#contention") == [MARKUP[2], "west"]
+    assert column(site, "As planned, with", "#contention") == ["", ""]
     assert "0, against 1 today" in site.text_content("#turn-count")
 
 

@@ -7,7 +7,7 @@ from apportion.airtime.equations.levels import TOLERANCE, radio_of
 from apportion.airtime.equations.links import Medium, charged
 from apportion.airtime.equations.settings import may_join
 from apportion.base.arrays import Bools, Floats, Ints
-from apportion.model.allocation import Turns, sum_by_ap
+from apportion.model.allocation import TimeSharing, sum_by_ap
 from apportion.model.network import Network
 
 
@@ -18,24 +18,24 @@ class Occupancy:
         broken: those whose links these settings, which may not be the plan's, have made unusable.
     """
 
-    def __init__(self, network: Network, ap: Ints, turns: Turns) -> None:
-        self.network, self.medium = network, Medium(network, turns)
+    def __init__(self, network: Network, ap: Ints, sharing: TimeSharing) -> None:
+        self.network, self.medium = network, Medium(network, sharing)
         self.capacity = radio_of(network).max_airtime * (1 + TOLERANCE / 4)
-        self.background = rates.taken_by_neighbours(network, turns)
-        need = rates.needed_airtime(network, ap, turns)
-        holds = may_join(network, ap, turns) & (need <= self.capacity)
+        self.background = rates.taken_by_neighbours(network, sharing)
+        need = rates.needed_airtime(network, ap, sharing)
+        holds = may_join(network, ap, sharing) & (need <= self.capacity)
         self.broken: Ints = np.flatnonzero((ap >= 0) & ~holds)
         self._devices = np.flatnonzero(holds)
         self._ap, self._need = ap[holds], need[holds]
         self.load = sum_by_ap(network.num_aps, self._ap, self._need)
-        self.charges = charged(network, turns)
+        self.charges = charged(network, sharing)
         self._busy = self.load @ self.charges + self.background
 
     def need(self, k: int, n: int, gone: Ints | None = None) -> float:
         """The airtime of device n on AP k, if the APs that are `gone` left its channel."""
         device = np.array([n])
         links = self.medium.links(k, device, gone)
-        return float((rates.airtime_at(self.network, links.sinr, device) * links.tries)[0])
+        return float((rates.airtime_at(self.network, links.sinr, device) * links.transmissions)[0])
 
     def spare(self) -> Floats:
         """(aps,) what each could still give out, with all that hear it."""

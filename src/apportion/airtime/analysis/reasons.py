@@ -7,7 +7,7 @@ import numpy as np
 
 from apportion.airtime.analysis.occupancy import Occupancy
 from apportion.airtime.equations import limits, rates, settings
-from apportion.airtime.equations.levels import TOLERANCE, radio_of, turns_of
+from apportion.airtime.equations.levels import TOLERANCE, radio_of, sharing_of
 from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model.explanation import Explanation
 from apportion.model.network import Network
@@ -31,10 +31,10 @@ def explain(network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation
 
 class _Explainer:
     def __init__(self, network: Network, plan: Plan) -> None:
-        self._network, self._turns = network, turns_of(allocation_of(plan))
+        self._network, self._sharing = network, sharing_of(allocation_of(plan))
         self._ap = np.where(plan.served & (plan.demand > 0), plan.ap, -1)
-        self._now = Occupancy(network, self._ap, self._turns)
-        self._top_w = settings.top_power_w(network)
+        self._now = Occupancy(network, self._ap, self._sharing)
+        self._full_w = settings.full_power_w(network)
         self._raised: dict[int, Occupancy] = {}
 
     def explain(self, devices: Ints) -> Iterator[Explanation]:
@@ -46,7 +46,7 @@ class _Explainer:
         rate = self._rates(aps, devices) * (snr > 0)
         for i, n in enumerate(devices.tolist()):
             ours = aps[:, i]
-            usable = rate[:, i] * [self._would_join(k, n, self._turns.ap_power_w) for k in ours]
+            usable = rate[:, i] * [self._would_join(k, n, self._sharing.ap_power_w) for k in ours]
             offers = usable * spare[ours] * (1 - TOLERANCE)
             most = float(offers.max(initial=0.0))
             best = int(ours[offers.argmax()]) if most else None
@@ -67,7 +67,8 @@ class _Explainer:
             rows, columns = np.nonzero(aps == k)
             links = self._now.medium.links(k, devices[columns])
             rate[rows, columns] = (
-                rates.dependable_rate(self._network, links.sinr, devices[columns]) / links.tries
+                rates.dependable_rate(self._network, links.sinr, devices[columns])
+                / links.transmissions
             )
         return rate
 
@@ -95,7 +96,7 @@ class _Explainer:
 
     def _with_changes(self, why: Explanation, aps: Ints) -> Explanation:
         """Other APs leave the channel; or else its AP goes to full power too; or it is steered."""
-        n, power_w = why.device, self._turns.ap_power_w
+        n, power_w = why.device, self._sharing.ap_power_w
         steps = [(False, False), (True, False), (False, True), (True, True)]
         for raised, steered in steps:
             for k in aps.tolist():
@@ -105,33 +106,33 @@ class _Explainer:
                 if (gone := _in_the_way(occupancy, k, n)) is None:
                     continue
                 found = _with_room(why, occupancy, k, occupancy.need(k, n, gone), gone)
-                is_low = raised and power_w[k] < self._top_w[k]
+                is_low = raised and power_w[k] < self._full_w[k]
                 reason = "unsteered" if steered else "low-power" if is_low else "interferer"
                 return replace(
                     found,
                     reason=reason,
                     interferers=tuple(gone.tolist()),
-                    power_w=float(self._top_w[k]) if is_low else None,
+                    power_w=float(self._full_w[k]) if is_low else None,
                 )
         return why
 
     def _at_full_power(self, k: int) -> Occupancy:
         if k not in self._raised:
-            power_w = self._turns.ap_power_w.copy()
-            power_w[k] = self._top_w[k]
+            power_w = self._sharing.ap_power_w.copy()
+            power_w[k] = self._full_w[k]
             self._raised = dict(list(self._raised.items())[-4 * _CANDIDATES :])
             self._raised[k] = Occupancy(
-                self._network, self._ap, self._turns._replace(ap_power_w=power_w)
+                self._network, self._ap, self._sharing._replace(ap_power_w=power_w)
             )
         return self._raised[k]
 
 
 def _in_the_way(occupancy: Occupancy, k: int, n: int) -> Ints | None:
-    """Few APs without which a link would work, the loudest first; None if it would not even so."""
+    """Few APs without which a link would work, the strongest first; None if none would do."""
     medium = occupancy.medium
-    others = np.flatnonzero(medium.interferes[k] | medium.partners[k])
-    loudness = occupancy.network.gain[others, n] * medium.power_w[others]
-    others = others[np.lexsort((-loudness, medium.partners[k, others]))]
+    others = np.flatnonzero(medium.interferes[k] | medium.contenders[k])
+    strength = occupancy.network.gain[others, n] * medium.power_w[others]
+    others = others[np.lexsort((-strength, medium.contenders[k, others]))]
 
     def works(gone: Ints) -> bool:
         return occupancy.need(k, n, gone) <= occupancy.capacity

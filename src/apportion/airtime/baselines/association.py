@@ -10,7 +10,7 @@ from apportion.airtime.equations.links import charged
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
 from apportion.base.validation import SMALLEST
-from apportion.model.allocation import Turns
+from apportion.model.allocation import TimeSharing
 from apportion.model.network import Network
 
 
@@ -48,22 +48,22 @@ def strongest_aps(network: Network, power_w: Floats, count: int = 1) -> Ints:
     return result
 
 
-def steered(network: Network, turns: Turns) -> Ints:
-    """From the strongest AP, the devices of busy APs move to quieter ones that they hear well.
+def steered(network: Network, sharing: TimeSharing) -> Ints:
+    """From the strongest AP, the devices of busy APs move to less busy ones that they hear well.
 
     Each device moves once at most, and those that lose the least airtime by it go first.
     """
     choices, devices = (
-        strongest_aps(network, turns.ap_power_w, PARAMS.candidates),
+        strongest_aps(network, sharing.ap_power_w, PARAMS.candidates),
         np.arange(network.num_devices),
     )
-    need = np.array([airtime_needed(network, ap, turns) for ap in choices])
-    heard_w = turns.ap_power_w[choices] * network.gain[choices, devices]
+    need = np.array([airtime_needed(network, ap, sharing) for ap in choices])
+    heard_w = sharing.ap_power_w[choices] * network.gain[choices, devices]
     need[heard_w < heard_w[0] * units.db_to_linear(-PARAMS.well_db)] = np.inf
     ap: Ints = choices[0].copy()
-    affected = charged(network, turns)
+    affected = charged(network, sharing)
     now = np.where(np.isfinite(need[0]), need[0], 0.0)
-    busy = rates.busy(network, ap, turns._replace(airtime=now))
+    busy = rates.busy(network, ap, sharing._replace(airtime=now))
     limit = PARAMS.busy_share * radio_of(network).max_airtime
     for n in np.argsort(need[1:].min(axis=0) - now, kind="stable"):
         if ap[n] >= 0 and busy[ap[n]] > limit:
@@ -76,24 +76,24 @@ def steered(network: Network, turns: Turns) -> Ints:
     return ap
 
 
-def airtime_needed(network: Network, ap: Ints, turns: Turns) -> Floats:
+def airtime_needed(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
     """(devices,) `rates.needed_airtime`, rounded up."""
-    exact = rates.needed_airtime(network, ap, turns)
+    exact = rates.needed_airtime(network, ap, sharing)
     return np.where(exact > 0, np.nextafter(exact * (1 + ROUNDING_ERROR), np.inf), 0.0)
 
 
-def cheapest_first(network: Network, ap: Ints, turns: Turns) -> Floats:
+def cheapest_first(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
     """(devices,) the airtime of each, where those that need least are admitted while they fit."""
-    return rules.cheapest_first(network, ap, turns, airtime_needed(network, ap, turns))
+    return rules.cheapest_first(network, ap, sharing, airtime_needed(network, ap, sharing))
 
 
-def everyone_admitted(network: Network, ap: Ints, turns: Turns) -> Floats:
+def everyone_admitted(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
     """(devices,) the airtime of each, where an overloaded AP cuts all its devices alike."""
-    need, most = airtime_needed(network, ap, turns), radio_of(network).max_airtime
+    need, most = airtime_needed(network, ap, sharing), radio_of(network).max_airtime
     need[np.isinf(need)] = 0.0
-    use = rates.air_use(network, ap, turns._replace(airtime=need))
+    use = rates.air_use(network, ap, sharing._replace(airtime=need))
     fill = (use.own + use.shared) / np.maximum(most - use.neighbours, SMALLEST)
-    worst = (charged(network, turns) * fill).max(axis=1)
+    worst = (charged(network, sharing) * fill).max(axis=1)
     cut = np.where(worst > 1 + OVERFILL, worst, 1.0)
     airtime: Floats = need / cut[ap]
     return airtime

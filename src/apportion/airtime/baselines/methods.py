@@ -9,7 +9,7 @@ from apportion.airtime.equations.levels import radio_of
 from apportion.base import validation
 from apportion.base.errors import InputError
 from apportion.model import defaults
-from apportion.model.allocation import Allocation, Turns
+from apportion.model.allocation import Allocation, TimeSharing
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.request import Request
@@ -30,16 +30,16 @@ def run(network: Network, request: Request) -> Outcome:
             tuning.neighbourly_power_w(network),
         )
     else:
-        channel, power_w = tuning.greedy_channels(network, rng), settings.top_power_w(network)
-    turns = Turns(np.zeros(network.num_devices), channels_of(network)[channel], power_w)
+        channel, power_w = tuning.greedy_channels(network, rng), settings.full_power_w(network)
+    sharing = TimeSharing(np.zeros(network.num_devices), channels_of(network)[channel], power_w)
     if request.method == "load-aware":
-        ap = association.steered(network, turns)
+        ap = association.steered(network, sharing)
     else:
         ap = association.strongest_aps(network, power_w)[0]
     share_out = association.cheapest_first if admits else association.everyone_admitted
-    turns = turns._replace(airtime=share_out(network, ap, turns))
+    sharing = sharing._replace(airtime=share_out(network, ap, sharing))
     return Outcome(
-        Allocation.in_turns(np.where(turns.airtime > 0, ap, -1) if admits else ap, turns)
+        Allocation.time_shared(np.where(sharing.airtime > 0, ap, -1) if admits else ap, sharing)
     )
 
 

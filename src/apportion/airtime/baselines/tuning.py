@@ -21,7 +21,7 @@ class TuningParams(NamedTuple):
         passes: random orders of the greedy colouring, of which the best is kept.
         scan_dbm: a scan finds a neighbour from here up, unless the radio has a sensitivity. It is
             the least that 802.11 asks of a receiver.
-        target_dbm: how loud OpenWiFi's RRM wants an AP at its weakest neighbour.
+        target_dbm: how strong OpenWiFi's RRM wants an AP at its weakest neighbour.
     """
 
     passes: int = 100
@@ -34,7 +34,7 @@ PARAMS = TuningParams()
 
 def greedy_channels(network: Network, rng: np.random.Generator) -> Ints:
     """Each AP in turn takes the channel with the least power to and from the APs already on it."""
-    arrives_w = gain_between_aps(network) * settings.top_power_w(network)[:, None]
+    arrives_w = gain_between_aps(network) * settings.full_power_w(network)[:, None]
     coupling_w, passes = arrives_w + arrives_w.T, np.arange(PARAMS.passes)
     found_w = _num_neighbours(network) * level_w(PARAMS.scan_dbm)
     barred = np.where(settings.open_channels(network), found_w, np.inf)
@@ -70,12 +70,16 @@ def neighbourly_power_w(network: Network) -> Floats:
     An AP that nobody hears stays at full power. So that the plan is valid, none goes so low that
     a device loses the coverage that the radio asks for.
     """
-    radio, top_w, found = radio_of(network), settings.top_power_w(network), _found_by_scan(network)
+    radio, full_w, found = (
+        radio_of(network),
+        settings.full_power_w(network),
+        _found_by_scan(network),
+    )
     weakest = gain_between_aps(network).min(axis=1, where=found, initial=np.inf)
     wanted_w = np.where(found.any(axis=1), units.dbm_to_w(PARAMS.target_dbm) / weakest, np.inf)
     covered = np.flatnonzero(settings.must_be_covered(network))
     if len(covered):
-        home = (network.gain[:, covered] * top_w[:, None]).argmax(axis=0)
+        home = (network.gain[:, covered] * full_w[:, None]).argmax(axis=0)
         np.maximum.at(
             wanted_w, home, units.dbm_to_w(radio.coverage_dbm or 0) / network.gain[home, covered]
         )
@@ -84,7 +88,7 @@ def neighbourly_power_w(network: Network) -> Floats:
         wanted_w = levels_w.min(
             axis=1, where=levels_w >= wanted_w[:, None] * (1 - 1e-12), initial=np.inf
         )
-    return np.where(settings.pinned(network), top_w, np.minimum(wanted_w, top_w))
+    return np.where(settings.pinned(network), full_w, np.minimum(wanted_w, full_w))
 
 
 def _num_neighbours(network: Network) -> Floats:
@@ -95,4 +99,4 @@ def _num_neighbours(network: Network) -> Floats:
 def _found_by_scan(network: Network) -> Bools:
     """(aps, aps) whether the column's scan finds the row, at full power."""
     least_w = level_w(radio_of(network).sensitivity_dbm, level_w(PARAMS.scan_dbm))
-    return gain_between_aps(network) * settings.top_power_w(network)[:, None] >= least_w
+    return gain_between_aps(network) * settings.full_power_w(network)[:, None] >= least_w

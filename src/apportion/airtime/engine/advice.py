@@ -1,8 +1,9 @@
 """From today's settings to better ones, by no change that buys nothing.
 
-Settings are judged by a search with every AP held, which depends on nothing but them. The advice is
-taken as today's and searched from again, until that finds nothing worth a change. That last round
-is the very one with which a later solve from the new settings begins, so it too finds nothing.
+Settings are evaluated by a search with every AP held, which depends on nothing but them. The advice
+is taken as today's and searched from again, until that finds nothing worth a change. That last
+round is the very one with which a later solve from the new settings begins, so it too finds
+nothing.
 """
 
 import math
@@ -14,13 +15,13 @@ import numpy as np
 
 from apportion.airtime.engine.search.schedules import COOLING
 from apportion.airtime.equations import rates, rules, settings
-from apportion.airtime.equations.levels import turns_of
+from apportion.airtime.equations.levels import sharing_of
 from apportion.airtime.equations.today import Settings, held_at, set_to, today
 from apportion.base.clock import Clock
 from apportion.base.errors import InputError, RequiredConflict
 from apportion.base.text import count, listing
 from apportion.model import defaults
-from apportion.model.allocation import Allocation, Turns
+from apportion.model.allocation import Allocation, TimeSharing
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import WEIGHT_TOLERANCE
@@ -35,10 +36,11 @@ class AdviceParams(NamedTuple):
             finds a device or two by luck, and those must not set off a new list each time.
         hold_effort: of the search on held settings. With more, it seldom serves another device.
         most_rounds: few networks need more than three.
-        undo_work: devices times the settings that are judged in undoing the changes of one round.
-            That is about a second. On a large network, the search's own cost for a change must do.
+        undo_work: devices times the settings that are evaluated in undoing the changes of one
+            round. That is about a second. On a large network, the search's own cost for a change
+            must do.
         most_shortenings, holds_per_search: searches for as good a plan with fewer changes, within
-            the same work, where one costs as much as judging this many settings.
+            the same work, where one costs as much as evaluating this many settings.
         today_time, round_time: shares of what is left of a time limit.
     """
 
@@ -58,7 +60,7 @@ Search = Callable[[Task, Allocation | None], Outcome]
 Hold = Callable[[Task], Allocation]
 
 
-class _Judged(NamedTuple):
+class _Evaluated(NamedTuple):
     """`merit` is the logarithm of the second objective, and `value` that of `Task`."""
 
     allocation: Allocation
@@ -69,8 +71,8 @@ class _Judged(NamedTuple):
 
     @property
     def settings(self) -> Settings:
-        turns = turns_of(self.allocation)
-        return Settings(turns.ap_channel, turns.ap_power_w)
+        sharing = sharing_of(self.allocation)
+        return Settings(sharing.ap_channel, sharing.ap_power_w)
 
 
 def check_limit(network: Network) -> None:
@@ -93,7 +95,7 @@ def advise(task: Task, search: Search, hold: Hold, given: Allocation | None) -> 
     is_valid = advisor.is_valid(now)
     start = given or (now.allocation if is_valid else None)
     first = search(task.with_request(clock=clock.part(PARAMS.round_time)), start)
-    found = advisor.judged(first.allocation)
+    found = advisor.evaluated(first.allocation)
     advisor.best, stop_reason = now if is_valid else found, first.stop_reason
     try:
         if stop_reason != "interrupted":
@@ -120,14 +122,14 @@ def advise(task: Task, search: Search, hold: Hold, given: Allocation | None) -> 
 class _Advisor:
     """`best` is valid at every moment."""
 
-    best: _Judged
+    best: _Evaluated
 
     def __init__(self, task: Task, hold: Hold) -> None:
         self._task, self._hold, self._network = task, hold, task.network
         self._tries = int(task.effort * PARAMS.undo_work / task.network.num_devices)
-        self._known: dict[bytes, _Judged] = {}
+        self._known: dict[bytes, _Evaluated] = {}
 
-    def settle(self, found: _Judged, is_today: bool, search: Search) -> str | None:
+    def settle(self, found: _Evaluated, is_today: bool, search: Search) -> str | None:
         """Go round until nothing changes. Gives a stop reason if something ended that early."""
         task, origin = self._task, today(self._network)
         home = self.best.settings if is_today else origin
@@ -146,7 +148,7 @@ class _Advisor:
             outcome = search(Task(set_to(self._network, home), request), self.best.allocation)
             if outcome.stop_reason != "completed":
                 return outcome.stop_reason
-            found = self.judged(outcome.allocation)
+            found = self.evaluated(outcome.allocation)
         return None
 
     def _shorten(self, search: Search) -> None:
@@ -168,12 +170,12 @@ class _Advisor:
                 return
             if outcome.stop_reason == "interrupted":
                 raise KeyboardInterrupt
-            rival = self.held(self.judged(outcome.allocation).settings)
+            rival = self.held(self.evaluated(outcome.allocation).settings)
             if not self.is_valid(rival) or self._beats(self.best, rival, origin):
                 return
             self.best = self._undone(rival, origin)
 
-    def held(self, kept: Settings, clock: Clock | None = None) -> _Judged:
+    def held(self, kept: Settings, clock: Clock | None = None) -> _Evaluated:
         """The best that is found on these settings."""
         key = (kept.channel * (kept.power_w > 0)).tobytes() + kept.power_w.tobytes()
         if key not in self._known:
@@ -186,10 +188,10 @@ class _Advisor:
                 start=None,
                 clock=clock or request.clock,
             )
-            self._known[key] = self.judged(self._hold(Task(network, request)), network)
+            self._known[key] = self.evaluated(self._hold(Task(network, request)), network)
         return self._known[key]
 
-    def judged(self, allocation: Allocation, network: Network | None = None) -> _Judged:
+    def evaluated(self, allocation: Allocation, network: Network | None = None) -> _Evaluated:
         """By the rate equations, and not by the search's own sums."""
         task, network = self._task, network or self._network
         rate, served = rates.rates_of(network, allocation)
@@ -200,19 +202,23 @@ class _Advisor:
             second = rates.headroom(network, allocation, served)
         value = float(task.value[served].sum()) * (task.request.objective != "throughput")
         merit = math.log(min(max(second, 1e-300), 1e300))
-        return _Judged(
+        return _Evaluated(
             allocation, int(served.sum()), value, merit, bool(served[task.required].all())
         )
 
-    def has_headroom(self, judged: _Judged) -> bool:
+    def has_headroom(self, evaluated: _Evaluated) -> bool:
         """Whether the merit stands for a finite headroom."""
-        return self._task.request.objective.endswith("headroom") and judged.merit < math.log(1e299)
+        return self._task.request.objective.endswith("headroom") and evaluated.merit < math.log(
+            1e299
+        )
 
-    def is_valid(self, judged: _Judged) -> bool:
+    def is_valid(self, evaluated: _Evaluated) -> bool:
         """For the network as it was given."""
-        return judged.has_required and not rules.broken_rules(self._network, judged.allocation)
+        return evaluated.has_required and not rules.broken_rules(
+            self._network, evaluated.allocation
+        )
 
-    def _beats(self, one: _Judged, other: _Judged, home: Settings) -> bool:
+    def _beats(self, one: _Evaluated, other: _Evaluated, home: Settings) -> bool:
         """Whether `one` buys enough for the changes from `home` that it makes beyond `other`'s."""
         extra = int(home.changes_in(*one.settings).sum() - home.changes_in(*other.settings).sum())
         gain, rounding = one.value - other.value, WEIGHT_TOLERANCE * max(one.value, other.value)
@@ -220,23 +226,23 @@ class _Advisor:
             return gain > max(0, extra - 1) // PARAMS.changes_per_device + rounding
         return one.merit - other.merit > COOLING.least_gain * max(extra, 1)
 
-    def _undone(self, judged: _Judged, home: Settings) -> _Judged:
+    def _undone(self, evaluated: _Evaluated, home: Settings) -> _Evaluated:
         """Take back each change, or half of one, without which the plan is as good."""
         tries, clock = self._tries, self._task.request.clock
-        pending = list(self._undoings(judged.settings, home))
+        pending = list(self._undoings(evaluated.settings, home))
         while pending and tries and not clock.expired:
             k, channel, power_w = pending.pop(0)
-            fewer = Settings(judged.settings.channel.copy(), judged.settings.power_w.copy())
+            fewer = Settings(evaluated.settings.channel.copy(), evaluated.settings.power_w.copy())
             fewer.channel[k], fewer.power_w[k] = channel, power_w
             if self._may_set(fewer):
                 clock.report("taking back the changes that buy nothing")
                 rival, tries = self.held(fewer), tries - 1
-                if rival.has_required and not self._beats(judged, rival, home):
-                    judged = rival
+                if rival.has_required and not self._beats(evaluated, rival, home):
+                    evaluated = rival
                     pending = sorted(
                         self._undoings(fewer, home), key=lambda undoing: undoing[0] <= k
                     )
-        return judged
+        return evaluated
 
     def _undoings(self, now: Settings, home: Settings) -> Iterator[tuple[int, int, float]]:
         for k in np.flatnonzero(home.changes_in(*now)).tolist():
@@ -247,5 +253,5 @@ class _Advisor:
 
     def _may_set(self, wanted: Settings) -> bool:
         nobody = np.full(self._network.num_devices, -1)
-        idle = Allocation.in_turns(nobody, Turns(np.zeros(len(nobody)), *wanted))
+        idle = Allocation.time_shared(nobody, TimeSharing(np.zeros(len(nobody)), *wanted))
         return not rules.broken_rules(self._network, idle)

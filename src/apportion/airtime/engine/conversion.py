@@ -10,11 +10,11 @@ from apportion.airtime.equations.channels import channels_of
 from apportion.airtime.equations.levels import ROUNDING_ERROR, TOLERANCE, radio_of
 from apportion.airtime.equations.links import charged
 from apportion.base.arrays import Floats, Ints
-from apportion.model.allocation import Allocation, Turns, taken
+from apportion.model.allocation import Allocation, TimeSharing, taken
 from apportion.model.network import Network
 
 # Airtime that follows the SINR smoothly is padded by more than the search's own error, and less
-# than the judge forgives. A table's rates are exact, so there only the division is rounded.
+# than the verifier forgives. A table's rates are exact, so there only the division is rounded.
 _SMOOTH_PADDING = TOLERANCE / 4
 
 
@@ -24,55 +24,60 @@ def solution_from(
     """The association `ap`, on the settings of an allocation as far as the rules allow them."""
     site, blank = annealer.site, annealer.blank()
     channel, power_w = blank.channel, blank.power_w
-    if (turns := allocation.turns) is not None:
-        kept = (turns.ap_channel[:, None] == channels_of(network)) & site.open_channels
+    if (sharing := allocation.sharing) is not None:
+        kept = (sharing.ap_channel[:, None] == channels_of(network)) & site.open_channels
         channel = np.where(kept.any(axis=1), kept.argmax(axis=1), channel)
-        power_w = _settable(site, np.where(turns.ap_channel >= 0, turns.ap_power_w, power_w))
+        power_w = _settable(site, np.where(sharing.ap_channel >= 0, sharing.ap_power_w, power_w))
         raised = site.links["ap"][site.device_start[annealer.uncovered(power_w)]]
-        power_w[raised] = site.top_power_w[raised]
+        power_w[raised] = site.full_power_w[raised]
         if not annealer.is_within_changes(channel, power_w):
             channel, power_w = blank.channel, blank.power_w
     return new_solution(channel, power_w, links_to(site, ap))
 
 
-def allocation_from(network: Network, annealer: Annealer, with_leads: bool) -> Allocation:
+def allocation_from(network: Network, annealer: Annealer, uses_spare: bool) -> Allocation:
     """The best solution. Each device gets the airtime that it needs, and leads the rest."""
     site, radio = annealer.site, radio_of(network)
-    lead_rate = np.zeros(network.num_aps * with_leads)
+    best_user_rate = np.zeros(network.num_aps * uses_spare)
     # Settling switches idle APs off last, so only a second pass has the airtime without them.
-    best = annealer.best if with_leads else annealer.settled(annealer.best)
-    solution = annealer.settled(best, lead_rate)
+    best = annealer.best if uses_spare else annealer.settled(annealer.best)
+    solution = annealer.settled(best, best_user_rate)
     ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
-    turns = Turns(share, channels_of(network)[solution.channel], solution.power_w)
+    sharing = TimeSharing(share, channels_of(network)[solution.channel], solution.power_w)
     padding = _SMOOTH_PADDING if radio.rates is None or radio.retry_share else ROUNDING_ERROR
     airtime = np.where(ap >= 0, np.nextafter(share * (1 + padding), np.inf), 0.0)
-    if (rates.busy(network, ap, turns._replace(airtime=airtime)) > radio.max_airtime).any():
-        exact = rates.rates_of(network, Allocation.in_turns(ap, turns))[1]
+    if (rates.busy(network, ap, sharing._replace(airtime=airtime)) > radio.max_airtime).any():
+        exact = rates.rates_of(network, Allocation.time_shared(ap, sharing))[1]
         airtime = np.where(exact, share, airtime)  # An AP that is exactly full has no room to pad.
-    turns = turns._replace(airtime=airtime)
-    if with_leads:
-        _give_out_spare(network, site, solution.lead, lead_rate, ap, turns)
-    return Allocation.in_turns(ap, turns)
+    sharing = sharing._replace(airtime=airtime)
+    if uses_spare:
+        _give_out_spare(network, site, solution.best_user, best_user_rate, ap, sharing)
+    return Allocation.time_shared(ap, sharing)
 
 
 def _settable(site: Site, power_w: Floats) -> Floats:
     """The nearest power that each AP can be set to."""
-    power_w = np.minimum(power_w, site.top_power_w)
+    power_w = np.minimum(power_w, site.full_power_w)
     if site.levels_w.size:
         nearest = np.abs(site.levels_w - power_w[:, None]).argmin(axis=1)
         power_w = np.where(power_w > 0, site.levels_w[np.arange(len(power_w)), nearest], 0.0)
-    return np.where(site.pinned, site.top_power_w, power_w)
+    return np.where(site.pinned, site.full_power_w, power_w)
 
 
 def _give_out_spare(
-    network: Network, site: Site, lead: Ints, lead_rate: Floats, ap: Ints, turns: Turns
+    network: Network,
+    site: Site,
+    best_user: Ints,
+    best_user_rate: Floats,
+    ap: Ints,
+    sharing: TimeSharing,
 ) -> None:
-    """The fastest leads first, each up to what its AP and all that hear it have left."""
-    affected = charged(network, turns)
-    left = radio_of(network).max_airtime * (1 - 1e-13) - rates.busy(network, ap, turns)
-    for k in np.argsort(-lead_rate, kind="stable")[: np.count_nonzero(lead_rate)]:
+    """The fastest best users first, each up to what its AP and all that hear it have left."""
+    affected = charged(network, sharing)
+    left = radio_of(network).max_airtime * (1 - 1e-13) - rates.busy(network, ap, sharing)
+    for k in np.argsort(-best_user_rate, kind="stable")[: np.count_nonzero(best_user_rate)]:
         if (spare := left[affected[k]].min()) > TOLERANCE:
-            n = site.links["device"][lead[k]]
+            n = site.links["device"][best_user[k]]
             ap[n] = k
-            turns.airtime[n] += spare
+            sharing.airtime[n] += spare
             left[affected[k]] -= spare

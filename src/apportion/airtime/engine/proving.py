@@ -14,10 +14,10 @@ from apportion.airtime.engine.search.site import links_to
 from apportion.airtime.engine.search.state import new_solution
 from apportion.airtime.engine.stages import Run
 from apportion.airtime.equations.channels import channels_of
-from apportion.airtime.equations.settings import top_power_w
+from apportion.airtime.equations.settings import full_power_w
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock, OutOfTime
-from apportion.model.allocation import Allocation, Turns
+from apportion.model.allocation import Allocation, TimeSharing
 from apportion.model.bound import weight_grain
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE
@@ -33,8 +33,8 @@ class ProofParams(NamedTuple):
         short_boxes: of about ten milliseconds.
         tie_boxes: for the fewest changes there, which is more than three APs with few steps need.
         ratio_work, most_ratio_work: for "auto", for each gain and in all: up to a third of a solve.
-        turn: the work on ratios between looks at the clock,
-        turn_boxes: and the boxes in between, which take about a quarter as long.
+        time_slice: the work on ratios between looks at the clock,
+        slice_boxes: and the boxes in between, which take about a quarter as long.
         patience, most_boxes: where "exact" has no time limit, each gives up after half a minute.
     """
 
@@ -43,8 +43,8 @@ class ProofParams(NamedTuple):
     tie_boxes: int = 400
     ratio_work: float = 1200.0
     most_ratio_work: float = 1e7
-    turn: float = 8e6
-    turn_boxes: int = 30
+    time_slice: float = 8e6
+    slice_boxes: int = 30
     patience: float = 1e10
     most_boxes: float = 1e5
 
@@ -125,8 +125,8 @@ class _Provers:
         elif not task.request.stable and (ratios := self._begin_ratios()) is not None:
             work = task.effort * min(PROOF.ratio_work * gains, PROOF.most_ratio_work)
             ratios.plan_for(work)
-            for _ in range(turns := math.ceil(work / PROOF.turn)):
-                ratios.advance(work / turns, self.bound, self._clock)
+            for _ in range(slices := math.ceil(work / PROOF.time_slice)):
+                ratios.advance(work / slices, self.bound, self._clock)
 
     def run_to_the_end(self) -> None:
         """The two take turns while both can gain."""
@@ -135,18 +135,20 @@ class _Provers:
         boxes = self._boxes = (
             proof_of(run, self.bound, clock) if is_within_reach(task.network) else None
         )
-        ratios, turns = self._begin_ratios(), 0
+        ratios, slices = self._begin_ratios(), 0
         with ThreadPoolExecutor(task.threads) as pool:
             while (
-                ratios and not ratios.is_finished and turns * PROOF.turn < patience * PROOF.patience
+                ratios
+                and not ratios.is_finished
+                and slices * PROOF.time_slice < patience * PROOF.patience
             ):
-                turns += 1
+                slices += 1
                 if boxes is not None:
                     boxes.weight = max(boxes.weight, weight_served(run))
-                    boxes.run(turns * PROOF.turn_boxes)
+                    boxes.run(slices * PROOF.slice_boxes)
                 if self.has_ended:
                     return
-                ratios.advance(PROOF.turn, self.bound, clock, pool)
+                ratios.advance(PROOF.time_slice, self.bound, clock, pool)
         if boxes is not None and not self.is_proven:
             boxes.weight, boxes.ceiling = max(boxes.weight, weight_served(run)), self.bound
             boxes.run(patience * PROOF.most_boxes)
@@ -154,7 +156,7 @@ class _Provers:
     def _begin_ratios(self) -> RatioProof | None:
         run, network = self._run, self._run.task.network
         if suits_ratios(network) and weight_served(run) >= 0:
-            aps = np.flatnonzero(top_power_w(network))
+            aps = np.flatnonzero(full_power_w(network))
             problem = Problem(
                 aps,
                 partial(ratio_items, network, aps),
@@ -167,9 +169,11 @@ class _Provers:
 
 
 def _allocation_at(network: Network, point: Point) -> Allocation:
-    power_w = top_power_w(network) * point.power / point.power.max()
+    power_w = full_power_w(network) * point.power / point.power.max()
     channel = np.full(network.num_aps, channels_of(network)[0])
-    return Allocation.in_turns(point.ap, Turns(np.zeros(network.num_devices), channel, power_w))
+    return Allocation.time_shared(
+        point.ap, TimeSharing(np.zeros(network.num_devices), channel, power_w)
+    )
 
 
 def _offer(run: Run, channel: Ints, power_w: Floats, ap: Ints) -> None:

@@ -125,8 +125,8 @@ class Run:
 
     def allocation(self) -> Allocation:
         """The best plan so far."""
-        with_leads = self.task.request.objective.endswith("throughput")
-        return allocation_from(self.task.network, self.annealer, with_leads)
+        uses_spare = self.task.request.objective.endswith("throughput")
+        return allocation_from(self.task.network, self.annealer, uses_spare)
 
     def _repair(self, start: Solution, goal: float) -> None:
         annealer = self.annealer
@@ -142,7 +142,7 @@ class Run:
         start = self.task.request.start
         return (
             start is None
-            or start.allocation.turns is None
+            or start.allocation.sharing is None
             or not self.served[self.task.required].all()
         )
 

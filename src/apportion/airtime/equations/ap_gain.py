@@ -8,8 +8,8 @@ from apportion.airtime.equations.levels import level_w, needs_ap_gain, radio_of
 from apportion.base import units
 from apportion.base.arrays import Floats, frozen
 from apportion.base.validation import SMALLEST
+from apportion.model.locating import nearest_points
 from apportion.model.network import Network
-from apportion.model.places import loudest_devices
 
 _estimates: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
 
@@ -22,9 +22,9 @@ def is_estimated(network: Network) -> bool:
 def sense_levels_w(network: Network) -> tuple[float, float]:
     """What one AP must receive from another to perhaps hear it, and to surely do so."""
     radio = radio_of(network)
-    doubt = float(units.db_to_linear(radio.doubt_db)) if is_estimated(network) else 1.0
+    margin = float(units.db_to_linear(radio.doubt_db)) if is_estimated(network) else 1.0
     sense_w = level_w(radio.carrier_sense_dbm)
-    return sense_w / doubt, sense_w * doubt
+    return sense_w / margin, sense_w * margin
 
 
 def relevant_gain(network: Network) -> Floats:
@@ -44,7 +44,7 @@ def gain_between_aps(network: Network) -> Floats:
 
 
 def _estimate(network: Network) -> Floats:
-    """The points where an AP is loudest stand in for its place. Average in dB, both ways.
+    """The points where an AP is strongest stand in for its place. Average in dB, both ways.
 
     A link that was not heard counts as 10 dB under the faintest that was, or else as noise.
     """
@@ -56,8 +56,8 @@ def _estimate(network: Network) -> Floats:
     unheard = max(min(gain.min(where=heard, initial=np.inf) / 10, at_noise), SMALLEST)
     mean_log = np.full((num_aps, num_aps), np.log(unheard))
     for k in range(num_aps):
-        if len(loudest := loudest_devices(gain[k])):
-            mean_log[:, k] = np.log(np.maximum(gain[:, loudest], unheard)).mean(axis=1)
+        if len(strongest := nearest_points(gain[k])):
+            mean_log[:, k] = np.log(np.maximum(gain[:, strongest], unheard)).mean(axis=1)
     estimate: Floats = np.exp((mean_log + mean_log.T) / 2)
     np.fill_diagonal(estimate, 0.0)
     return estimate

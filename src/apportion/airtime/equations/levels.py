@@ -6,7 +6,7 @@ import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats
-from apportion.model.allocation import Allocation, Turns
+from apportion.model.allocation import Allocation, TimeSharing
 from apportion.model.network import Network
 from apportion.model.radio import Radio
 
@@ -25,10 +25,10 @@ def radio_of(network: Network) -> Radio:
     return network.radio
 
 
-def turns_of(allocation: Allocation) -> Turns:
+def sharing_of(allocation: Allocation) -> TimeSharing:
     """The airtime and settings of an allocation that is known to have them."""
-    assert allocation.turns is not None
-    return allocation.turns
+    assert allocation.sharing is not None
+    return allocation.sharing
 
 
 def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
@@ -36,8 +36,8 @@ def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
     return otherwise if dbm is None else float(units.dbm_to_w(dbm)) * (1 - TOLERANCE)
 
 
-def answer_w(radio: Radio) -> float:
-    """What a device answers with; infinite where the radio takes answers for granted."""
+def ack_power_w(radio: Radio) -> float:
+    """What a device ACKs with; infinite where the radio takes ACKs for granted."""
     return (
         math.inf
         if radio.device_power_dbm is None
@@ -46,8 +46,8 @@ def answer_w(radio: Radio) -> float:
 
 
 def least_gain(radio: Radio) -> float:
-    """Below this, an AP would not hear a device's answers."""
-    return level_w(radio.sensitivity_dbm, 0.0) / answer_w(radio)
+    """Below this, an AP would not hear a device's ACKs."""
+    return level_w(radio.sensitivity_dbm, 0.0) / ack_power_w(radio)
 
 
 def least_sinr(radio: Radio) -> float:
@@ -59,16 +59,16 @@ def least_sinr(radio: Radio) -> float:
     )
 
 
-def checks_answers(radio: Radio) -> bool:
-    """Whether devices' answers can be drowned, and can drown others."""
+def checks_acks(radio: Radio) -> bool:
+    """Whether devices' ACKs can be drowned, and can drown others."""
     return radio.least_sinr_db is not None and radio.device_power_dbm is not None
 
 
 def needs_ap_gain(radio: Radio) -> bool:
     """Whether any rule depends on what one AP receives from another."""
-    return checks_answers(radio) or radio.carrier_sense_dbm is not None
+    return checks_acks(radio) or radio.carrier_sense_dbm is not None
 
 
 def power_factors(radio: Radio) -> Floats:
-    """The settable shares of a budget, highest first; empty where any power can be set."""
+    """The settable shares of a power limit, highest first; empty where any power can be set."""
     return units.db_to_linear(np.array(radio.power_steps_db or (), np.float64))

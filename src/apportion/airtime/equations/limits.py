@@ -4,9 +4,9 @@ import numpy as np
 
 from apportion.airtime.equations.channels import channels_of, neighbour_airtime
 from apportion.airtime.equations.levels import TOLERANCE, least_sinr, level_w, radio_of
-from apportion.airtime.equations.links import is_answered
+from apportion.airtime.equations.links import hears_ack
 from apportion.airtime.equations.rates import airtime_at
-from apportion.airtime.equations.settings import open_channels, top_power_w
+from apportion.airtime.equations.settings import full_power_w, open_channels
 from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
@@ -25,16 +25,16 @@ def room_left(network: Network) -> Floats:
 
 def lone_snr(network: Network, aps: slice, devices: Ints | slice = slice(None)) -> Floats:
     """(aps, devices) the SINR at full power with no interference; 0 where a link is unusable."""
-    power_w, (signal, leak, extra_w) = (
-        top_power_w(network)[aps, None],
+    power_w, (signal, error_gain, extra_w) = (
+        full_power_w(network)[aps, None],
         link_terms(network, aps, devices),
     )
     noise_w = network.noise_w[devices]
-    snr: Floats = signal * (power_w * (1 + 1e-13)) / (noise_w + (leak * power_w + extra_w))
+    snr: Floats = signal * (power_w * (1 + 1e-13)) / (noise_w + (error_gain * power_w + extra_w))
     if (radio := radio_of(network)).sensitivity_dbm is not None or radio.least_sinr_db is not None:
         gain = network.gain[aps, devices]
         snr *= (gain * power_w >= level_w(radio.sensitivity_dbm, 0.0)) & (snr >= least_sinr(radio))
-        snr *= is_answered(radio, gain, noise_w)
+        snr *= hears_ack(radio, gain, noise_w)
     return snr if network.allowed is None else snr * network.allowed[aps, devices]
 
 
@@ -44,7 +44,7 @@ def lone_airtime(network: Network, snr: Floats) -> Floats:
     return np.where((airtime <= capacity(network)) & (network.demand > 0), airtime, np.inf)
 
 
-def places(airtime: Floats, room: Floats | float) -> Ints:
+def max_devices(airtime: Floats, room: Floats | float) -> Ints:
     """(aps,) the most of each row's airtimes that fit in its room."""
     counts: Ints = (np.sort(airtime, axis=1).cumsum(axis=1) <= np.reshape(room, (-1, 1))).sum(
         axis=1
@@ -62,7 +62,7 @@ def least_airtime(network: Network) -> Floats:
 
 def pooled_airtime(network: Network) -> float:
     """The airtime of all the APs together."""
-    return int(np.count_nonzero(top_power_w(network))) * capacity(network)
+    return int(np.count_nonzero(full_power_w(network))) * capacity(network)
 
 
 def pooled_limit(network: Network) -> int:

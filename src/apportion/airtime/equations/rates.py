@@ -1,17 +1,17 @@
-"""The rate equations that judge every plan under a radio. No solver uses them to search."""
+"""The rate equations that evaluate every plan under a radio. No solver uses them to search."""
 
 import math
 
 import numpy as np
 
 from apportion.airtime.equations.channels import neighbour_airtime
-from apportion.airtime.equations.levels import TOLERANCE, radio_of, turns_of
+from apportion.airtime.equations.levels import TOLERANCE, radio_of, sharing_of
 from apportion.airtime.equations.links import hears, links_of
 from apportion.airtime.equations.today import today
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.air_use import AirUse
-from apportion.model.allocation import Allocation, Turns, sum_by_ap
+from apportion.model.allocation import Allocation, TimeSharing, sum_by_ap
 from apportion.model.network import Network
 from apportion.model.radio import Radio
 
@@ -41,47 +41,47 @@ def airtime_at(network: Network, ratio: Floats, devices: Ints | slice = _ALL) ->
         return np.where(demand > 0, demand / dependable_rate(network, ratio, devices), 0.0)
 
 
-def needed_airtime(network: Network, ap: Ints, turns: Turns) -> Floats:
+def needed_airtime(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
     """(devices,) what meets each demand on its AP; infinite where nothing does."""
-    links = links_of(network, ap, turns)
-    return airtime_at(network, links.sinr) * links.tries
+    links = links_of(network, ap, sharing)
+    return airtime_at(network, links.sinr) * links.transmissions
 
 
 def rates_of(network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
     """Each rate, and whether it would meet the demand even with the margin used up."""
-    turns = turns_of(allocation)
-    ratio, num_tries = links_of(network, allocation.ap, turns)
-    useful = turns.airtime / num_tries
+    sharing = sharing_of(allocation)
+    ratio, num_tries = links_of(network, allocation.ap, sharing)
+    useful = sharing.airtime / num_tries
     rate = useful * np.minimum(link_rate(radio_of(network), ratio), network.max_rate)
     return rate, useful * dependable_rate(network, ratio) >= network.demand
 
 
-def taken_by_neighbours(network: Network, turns: Turns) -> Floats:
+def taken_by_neighbours(network: Network, sharing: TimeSharing) -> Floats:
     """(aps,) the airtime that other people's radios take from each AP that is on."""
-    labels, column = np.unique(turns.ap_channel, return_inverse=True)
+    labels, column = np.unique(sharing.ap_channel, return_inverse=True)
     taken: Floats = neighbour_airtime(network, labels)[np.arange(network.num_aps), column]
-    return taken * (turns.ap_power_w > 0)
+    return taken * (sharing.ap_power_w > 0)
 
 
-def air_use(network: Network, ap: Ints, turns: Turns) -> AirUse:
+def air_use(network: Network, ap: Ints, sharing: TimeSharing) -> AirUse:
     """Where each AP's time goes."""
-    own, heard = sum_by_ap(network.num_aps, ap, turns.airtime), hears(network, turns)
-    changed = today(network).changes_in(turns.ap_channel, turns.ap_power_w)
+    own, heard = sum_by_ap(network.num_aps, ap, sharing.airtime), hears(network, sharing)
+    changed = today(network).changes_in(sharing.ap_channel, sharing.ap_power_w)
     return AirUse(
-        own, (heard * own).sum(axis=1), taken_by_neighbours(network, turns), heard, changed
+        own, (heard * own).sum(axis=1), taken_by_neighbours(network, sharing), heard, changed
     )
 
 
-def busy(network: Network, ap: Ints, turns: Turns) -> Floats:
+def busy(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
     """(aps,) each AP's own airtime, plus that of every AP and neighbour that it hears."""
-    return air_use(network, ap, turns).busy
+    return air_use(network, ap, sharing).busy
 
 
 def needed_use(network: Network, allocation: Allocation, served: Bools) -> AirUse:
     """`air_use`, if the served devices had just the airtime that they need."""
-    turns = turns_of(allocation)
-    needed = needed_airtime(network, allocation.ap, turns)
-    return air_use(network, allocation.ap, turns._replace(airtime=np.where(served, needed, 0.0)))
+    sharing = sharing_of(allocation)
+    needed = needed_airtime(network, allocation.ap, sharing)
+    return air_use(network, allocation.ap, sharing._replace(airtime=np.where(served, needed, 0.0)))
 
 
 def headroom(network: Network, allocation: Allocation, served: Bools) -> float:

@@ -6,7 +6,7 @@ from apportion.airtime.equations.channels import channels_of
 from apportion.airtime.equations.levels import TOLERANCE, level_w, power_factors, radio_of
 from apportion.airtime.equations.today import today
 from apportion.base.arrays import Bools, Floats, Ints
-from apportion.model.allocation import Allocation, Turns
+from apportion.model.allocation import Allocation, TimeSharing
 from apportion.model.network import Network
 
 
@@ -27,7 +27,7 @@ def pinned(network: Network) -> Bools:
     return ~np.isnan(_fixed_power_w(network))
 
 
-def top_power_w(network: Network) -> Floats:
+def full_power_w(network: Network) -> Floats:
     """(aps,) full power: the highest that each AP can be set to."""
     levels_w, fixed_w = power_levels_w(network), _fixed_power_w(network)
     return np.where(
@@ -50,10 +50,10 @@ def open_channels(network: Network) -> Bools:
 
 def must_change(network: Network) -> Bools:
     """(aps,) whose setting of today a limit bars."""
-    now, top_w = today(network), top_power_w(network)
+    now, full_w = today(network), full_power_w(network)
     may_stay = (open_channels(network) & (channels_of(network) == now.channel[:, None])).any(axis=1)
-    differs = ~np.isclose(now.power_w, top_w, TOLERANCE, 0)
-    barred: Bools = (differs & (pinned(network) | (now.power_w > top_w))) | (
+    differs = ~np.isclose(now.power_w, full_w, TOLERANCE, 0)
+    barred: Bools = (differs & (pinned(network) | (now.power_w > full_w))) | (
         ~may_stay & (now.power_w > 0)
     )
     return barred & now.is_known
@@ -77,20 +77,22 @@ def strongest_w(network: Network, power_w: Floats) -> Floats:
     return strongest
 
 
-def is_loudest(network: Network, ap: Ints, power_w: Floats) -> Bools:
+def is_strongest(network: Network, ap: Ints, power_w: Floats) -> Bools:
     """(devices,) whether each one's AP is the strongest that it receives, or as strong."""
     on, own_w = np.flatnonzero(ap >= 0), np.zeros(network.num_devices)
     own_w[on] = power_w[ap[on]] * network.gain[ap[on], on]
     return own_w >= strongest_w(network, power_w) * (1 - TOLERANCE)
 
 
-def may_join(network: Network, ap: Ints, turns: Turns) -> Bools:
+def may_join(network: Network, ap: Ints, sharing: TimeSharing) -> Bools:
     """(devices,) whether the rules let each be on its AP."""
     result = ap >= 0
     if network.allowed is not None:
         result[result] = network.allowed[ap[result], np.flatnonzero(result)]
     return (
-        result if radio_of(network).steering else result & is_loudest(network, ap, turns.ap_power_w)
+        result
+        if radio_of(network).steering
+        else result & is_strongest(network, ap, sharing.ap_power_w)
     )
 
 
@@ -103,8 +105,8 @@ def must_be_covered(network: Network) -> Bools:
 
 def resting_power_w(network: Network) -> Floats:
     """(aps,) today's power as far as the limits allow it, or else full power."""
-    now, top_w = today(network), top_power_w(network)
-    return np.where(now.is_known & ~pinned(network), np.minimum(now.power_w, top_w), top_w)
+    now, full_w = today(network), full_power_w(network)
+    return np.where(now.is_known & ~pinned(network), np.minimum(now.power_w, full_w), full_w)
 
 
 def idle_allocation(network: Network) -> Allocation:
@@ -113,5 +115,5 @@ def idle_allocation(network: Network) -> Allocation:
     on = pinned(network) | now.is_known | must_be_covered(network).any()
     liked = open_channels(network) * (1 + (channels == now.channel[:, None]))
     power_w = resting_power_w(network) * on
-    turns = Turns(np.zeros(network.num_devices), channels[liked.argmax(axis=1)], power_w)
-    return Allocation.in_turns(np.full(network.num_devices, -1), turns)
+    sharing = TimeSharing(np.zeros(network.num_devices), channels[liked.argmax(axis=1)], power_w)
+    return Allocation.time_shared(np.full(network.num_devices, -1), sharing)

@@ -9,7 +9,7 @@ import numpy as np
 from apportion.base import units
 from apportion.base.arrays import Floats
 from apportion.model.network import Network
-from apportion.model.places import loudest_devices
+from apportion.model.locating import nearest_points
 from apportion.model.today import Neighbour
 
 # Readings in whole dBm lie right on the carrier-sense level, and have been through logarithms.
@@ -35,7 +35,7 @@ def heard_neighbours(
     network: Network, others: Sequence[OtherRadio], airtime: float
 ) -> list[Neighbour]:
     """An AP hears a neighbour if at least half of the points that stand in for its place do."""
-    level_w, places = sense_level_w(network) or np.inf, list(map(loudest_devices, network.gain))
+    level_w, places = sense_level_w(network) or np.inf, list(map(nearest_points, network.gain))
     strong = np.reshape([other.received_w >= level_w for other in others], (len(others), -1))
     hears = np.array([2 * strong[:, near].sum(axis=1) >= max(len(near), 1) for near in places]).T
     return [

@@ -20,7 +20,7 @@ class Choices(NamedTuple):
 
 @step
 def share_if_it_fits(response: Floats, choices: Choices, device: int, choice: int) -> float:
-    """The share of its AP's budget that the device would get; infinite if it does not fit."""
+    """The share of its AP's power limit that the device would get; infinite if it does not fit."""
     snr, cost, floor = (
         choices.snr[device],
         choices.cost[device, choice],

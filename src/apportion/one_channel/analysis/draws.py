@@ -68,13 +68,13 @@ def outside_ratios(
 
 def mean_gain(network: Network, shadowing_db: float) -> Floats:
     """(aps, devices) the mean of the true gains."""
-    signal, leak, extra = link_terms(network)
-    return (signal + leak + extra) * math.exp((shadowing_db * math.log(10) / 10) ** 2 / 2)
+    signal, error_gain, extra = link_terms(network)
+    return (signal + error_gain + extra) * math.exp((shadowing_db * math.log(10) / 10) ** 2 / 2)
 
 
 def _gain_terms(network: Network, devices: Ints) -> Floats:
     """(devices, terms, aps) the figures that `draw`'s factors multiply."""
-    known, leak, extra = link_terms(network, slice(None), devices)
-    unknown = leak + extra  # The error's variance, whichever form holds it.
+    known, error_gain, extra = link_terms(network, slice(None), devices)
+    unknown = error_gain + extra  # The error's variance, whichever form holds it.
     terms = [known, np.sqrt(known * unknown), unknown] if network.csi_error else [known]
     return np.ascontiguousarray(np.transpose(np.array(terms), (2, 0, 1)))

@@ -2,7 +2,7 @@
 
 A further device on AP k makes every total rise along `response[k]`. With `heard` what that device
 hears of this rise, `received` what it hears now, and `room` the most that k can spend before some
-budget binds, it fits exactly when
+power limit binds, it fits exactly when
 
     cost * (received / room + heard) <= 1.
 """
@@ -29,8 +29,9 @@ class Offers(NamedTuple):
     """(aps, devices) arrays on adding one device to one AP.
 
     `utilisation` is the left side of the condition: finite on links in range, and at most 1 where
-    the device fits. `load` is the same with no budgets, and `own_load` with no other APs either.
-    Where the load is under 1, `share` is what the device would take of its AP's budget.
+    the device fits. `load` is the same with no power limits, and `own_load` with no other APs
+    either. Where the load is under 1, `share` is what the device would take of its AP's power
+    limit.
     """
 
     utilisation: Floats
@@ -48,7 +49,7 @@ class Headroom:
         # A plan with nothing to spare holds only without the pad, or only thanks to rounding.
         for pad in (CLAIM_PADDING, 0.0, -CLAIM_PADDING):
             self.snr, self.choice = padded_choice(network, *self.links, pad)
-            response = responses(self.snr, self.choice, budgets=pad >= 0)
+            response = responses(self.snr, self.choice, power_limits=pad >= 0)
             if response is not None:
                 break
         assert response is not None
@@ -57,18 +58,18 @@ class Headroom:
             room = np.maximum(1 - response[TOTAL], 0.0) / response[:num_aps]
         room[response[:num_aps] == 0] = np.inf
         self._room = room.min(axis=1, initial=np.inf)[:, None]
-        self._room_by_budget = room
+        self._room_by_limit = room
         own_share = self.choice.cost * self.snr[np.arange(len(self.snr)), self.links.ap]
         self._own_share = sum_by_ap(num_aps, self.links.ap, own_share)[:, None]
         self._knock_on = response[:num_aps] - np.eye(num_aps)
 
     def offers(self, newcomers: Network) -> Offers:
         """What each AP offers to each of these devices, taken one at a time."""
-        budget_w, terms = newcomers.max_power_w[:, None], link_terms(newcomers)
-        gain = newcomers.gain * budget_w  # Totals are shares of the budgets.
+        max_power_w, terms = newcomers.max_power_w[:, None], link_terms(newcomers)
+        gain = newcomers.gain * max_power_w  # Totals are shares of the power limits.
         received_w = self.response[TOTAL] @ gain + newcomers.noise_w + terms.extra_noise_w
         with np.errstate(all="ignore"):
-            cost = link_cost(newcomers, target_sinr(newcomers) * (1 + CLAIM_PADDING)) / budget_w
+            cost = link_cost(newcomers, target_sinr(newcomers) * (1 + CLAIM_PADDING)) / max_power_w
             echo = self._knock_on @ gain
             disturbance = received_w / self._room + echo
             utilisation = np.minimum(cost * (disturbance + gain), np.finfo(float).max)
@@ -79,13 +80,14 @@ class Headroom:
                 own_load=cost * gain + self._own_share,
                 share=cost * received_w / (1 - load),
                 max_demand=_demand_met(
-                    newcomers, terms.signal * budget_w / (disturbance + terms.leak * budget_w)
+                    newcomers,
+                    terms.signal * max_power_w / (disturbance + terms.error_gain * max_power_w),
                 ),
             )
 
-    def budgets_passed(self, ap: int, share: float) -> tuple[int, ...]:
+    def limits_passed(self, ap: int, share: float) -> tuple[int, ...]:
         """The APs that lack power once `ap` spends a share too large for it, the tightest first."""
-        room = self._room_by_budget[ap]
+        room = self._room_by_limit[ap]
         order = np.argsort(room, kind="stable")
         return tuple(order[: max(1, int(np.count_nonzero(room < share)))].tolist())
 

@@ -9,7 +9,7 @@ from apportion.one_channel.equations.links import target_sinr
 
 
 def all_lone_shares(network: Network) -> Floats:
-    """(aps, devices) the share of a budget that a lone device takes; infinite out of range."""
+    """(aps, devices) the share of a power limit that a lone device takes; infinite out of range."""
     target = target_sinr(network)
     shares = np.empty(network.gain.shape)
     for aps in blocks(network.num_aps, network.num_devices):

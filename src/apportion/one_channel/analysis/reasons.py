@@ -41,7 +41,7 @@ def _explanation(
         reason = "interference" if offers.load[ap, column] >= 1 else "budget"
     lacking: tuple[int, ...] = ()
     if ap is not None and reason == "budget":
-        lacking = headroom.budgets_passed(ap, offers.share[ap, column])
+        lacking = headroom.limits_passed(ap, offers.share[ap, column])
     demands = offers.max_demand[:, column]
     max_demand = float(demands.max(initial=0.0))
     return Explanation(

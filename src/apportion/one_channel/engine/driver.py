@@ -26,7 +26,7 @@ class DriverParams(NamedTuple):
     Attributes:
         rugged_per_ap: with fewer devices than this on each of many APs, two runs end far apart.
         most_gains_for_two_runs: on a larger network, the luck of its many areas averages out.
-        unreachable_rate: no link carries this many bit/s/Hz, so a higher top rate is none.
+        unreachable_rate: no link carries this many bit/s/Hz, so a higher maximum rate is none.
     """
 
     rugged_per_ap: int = 5
@@ -76,7 +76,7 @@ def _is_rugged(task: OneChannelTask) -> bool:
         network.num_aps > REGIONS.aps
         and network.gain.size <= PARAMS.most_gains_for_two_runs
         and 1
-        < min(task.capacity.places.sum(), network.num_devices) / network.num_aps
+        < min(task.capacity.max_devices.sum(), network.num_devices) / network.num_aps
         < PARAMS.rugged_per_ap
         and request.method == "auto"
         and request.objective != "throughput"
@@ -86,7 +86,7 @@ def _is_rugged(task: OneChannelTask) -> bool:
 
 
 def _most_capped_throughput(network: Network, request: Request) -> Outcome:
-    """Low top rates make throughput a matter of who reaches theirs, so try it that way too."""
+    """Low maximum rates make throughput a matter of who reaches theirs, so try it that way too."""
     direct = run_stages(OneChannelTask(network, replace(request, clock=request.clock.part(0.5))))
     if direct.stop_reason == "interrupted":
         return direct

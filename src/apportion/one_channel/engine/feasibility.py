@@ -93,11 +93,11 @@ def _by_busiest_area(task: OneChannelTask) -> Decision:
     if not _is_large(task):
         return Decision()
     network = task.network
-    strongest, loudest = np.zeros(network.num_devices, np.int64), np.zeros(network.num_devices)
+    home, strongest = np.zeros(network.num_devices, np.int64), np.zeros(network.num_devices)
     for k, gain in enumerate(network.gain):
-        strongest[gain > loudest] = k
-        np.maximum(loudest, gain, out=loudest)
-    nearness = network.gain[np.bincount(strongest, network.demand).argmax()] / loudest
+        home[gain > strongest] = k
+        np.maximum(strongest, gain, out=strongest)
+    nearness = network.gain[np.bincount(home, network.demand).argmax()] / strongest
     area = np.argsort(-nearness, kind="stable")[: PARAMS.local_gains // network.num_aps]
     local = _by_duality(
         OneChannelTask(with_devices(network, area), replace(task.request, start=None))
@@ -112,7 +112,7 @@ def _by_duality(task: OneChannelTask) -> Decision:
         FeasibilityOracle(_everyone(task), clock),
         np.arange(task.network.num_devices),
     )
-    verdict = oracle.judge(everyone, PARAMS.oracle_rounds)
+    verdict = oracle.decide(everyone, PARAMS.oracle_rounds)
     if verdict == REFUTED:
         return _conflict(
             _minimal(oracle.problem, oracle.shrink(everyone, PARAMS.oracle_rounds), clock)

@@ -7,9 +7,9 @@ import numpy as np
 from apportion.base.arrays import Ints
 from apportion.base.clock import Clock
 from apportion.model.allocation import Allocation
+from apportion.model.bound import Bound
 from apportion.one_channel.engine.linalg.least_power import choice_in, least_powers
 from apportion.one_channel.engine.linalg.scaling import PADDING
-from apportion.model.bound import Bound
 from apportion.one_channel.engine.search import admission
 from apportion.one_channel.engine.search.columns import COLUMNS, promising_links
 from apportion.one_channel.engine.search.links import choose_links

@@ -35,13 +35,13 @@ class ProofParams(NamedTuple):
         cluster_aps: and past it on those of clusters of this many,
         cluster_share: with this share of the work, since setting them up takes the rest,
         least_cluster_work: if that leaves this much for each link of a cluster,
-        cluster_places: if an AP has this many places,
+        cluster_devices: if an AP has this many places,
         cluster_gain: and if they could beat the bound, since they seldom gain more than this share.
         clear_gain: ratios that take this share off the bound beat the order bound, which on several
             clusters gains less.
         crowded: with this many devices for each AP, ratios suit a proof better than devices do.
-        turn: the work on ratios between looks at the clock, and a turn of the other prover is about
-            as long.
+        time_slice: the work on ratios between looks at the clock, and a turn of the other prover is
+            about as long.
         favour: the prover that suits gets this many times the other's time.
         patience: with no time limit, "exact" ends after this much work if the network is too large
             for the prover on devices: about a minute; or a few seconds on clusters.
@@ -60,11 +60,11 @@ class ProofParams(NamedTuple):
     cluster_aps: int = 6
     least_cluster_work: float = 300.0
     cluster_share: float = 0.6
-    cluster_places: int = 20
+    cluster_devices: int = 20
     cluster_gain: float = 0.2
     clear_gain: float = 0.02
     crowded: float = 6.0
-    turn: float = 8e6
+    time_slice: float = 8e6
     favour: float = 16.0
     patience: tuple[float, float] = (2e10, 1e9)
 
@@ -78,7 +78,7 @@ class Tightener:
     def __init__(self, best: Incumbent) -> None:
         self.best, self.task = best, best.task
         self.bound = relaxations.pooled_bound(self.task.capacity, self.task.weight)
-        self._num_aps = int(np.count_nonzero(self.task.capacity.places))
+        self._num_aps = int(np.count_nonzero(self.task.capacity.max_devices))
         self._in_range = np.isfinite(self.task.capacity.least_share)
         self._clusters: Clusters | None = None
 
@@ -134,9 +134,9 @@ class Tightener:
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))
         if self._order_may_help and not (self.is_proven or ratios_help):
             cells = task.effort * min(5000.0 * gains, 1.5e7)
-            places, near = task.capacity.places, self.best.search(clock).neighbours
+            max_devices, near = task.capacity.max_devices, self.best.search(clock).neighbours
             self._lower(
-                relaxations.order_bound(task.network, task.target, places, near, clock, cells),
+                relaxations.order_bound(task.network, task.target, max_devices, near, clock, cells),
                 np.inf,
             )
         clock.check()
@@ -144,8 +144,8 @@ class Tightener:
     def _prove(self, clock: Clock, pool: Executor) -> None:
         """The provers take turns, until one ends or the time does."""
         is_crowded = self._in_range.sum() >= PROOF.crowded * self._num_aps
-        on_ratios = PROOF.turn / (1 if is_crowded or not self.can_prove else PROOF.favour)
-        on_devices = PROOF.turn / 5 / (PROOF.favour if is_crowded else 1)
+        on_ratios = PROOF.time_slice / (1 if is_crowded or not self.can_prove else PROOF.favour)
+        on_devices = PROOF.time_slice / 5 / (PROOF.favour if is_crowded else 1)
         is_patient = self.can_prove or clock.time_limit < math.inf
         left = math.inf if is_patient else self.task.effort * PROOF.patience[not self._has_few_aps]
         while not self.is_proven and left > 0:
@@ -166,10 +166,12 @@ class Tightener:
 
     @property
     def _clusters_may_help(self) -> bool:
-        return bool(self.bound.devices > (1 - PROOF.cluster_gain) * self.task.capacity.places.sum())
+        return bool(
+            self.bound.devices > (1 - PROOF.cluster_gain) * self.task.capacity.max_devices.sum()
+        )
 
     def _clusters_pay(self, work: float) -> bool:
-        is_full = self.task.capacity.places.sum() >= PROOF.cluster_places * self._num_aps
+        is_full = self.task.capacity.max_devices.sum() >= PROOF.cluster_devices * self._num_aps
         is_enough = work >= PROOF.least_cluster_work * self.task.network.gain.size
         return bool(is_full and is_enough and self._clusters_may_help)
 
@@ -177,7 +179,9 @@ class Tightener:
     def _order_may_help(self) -> bool:
         if self._num_aps <= relaxations.PARAMS.largest_cluster:
             return self._clusters_may_help
-        return bool(self.bound.devices > (1 - PROOF.clear_gain) * self.task.capacity.places.sum())
+        return bool(
+            self.bound.devices > (1 - PROOF.clear_gain) * self.task.capacity.max_devices.sum()
+        )
 
     # Each of the next three says whether more work could lower the bound.
 
@@ -199,8 +203,8 @@ class Tightener:
     def _branch_on_ratios(self, work: float, clock: Clock, pool: Executor | None) -> bool:
         proof = self._ratio_proof
         try:
-            for _ in range(turns := math.ceil(work / PROOF.turn)):
-                proof.advance(work / turns, self.bound.weight, clock, pool)
+            for _ in range(slices := math.ceil(work / PROOF.time_slice)):
+                proof.advance(work / slices, self.bound.weight, clock, pool)
         finally:
             self._lower(self.bound.devices, proof.bound)
         return not proof.is_finished
@@ -213,12 +217,12 @@ class Tightener:
         ):
             return False
         if self._clusters is None:
-            places, near = task.capacity.places, self.best.search(clock).neighbours
-            clusters = list(clusters_of(near, places, PROOF.cluster_aps))
-            self._clusters = Clusters(network, task.target, places, clusters)
+            max_devices, near = task.capacity.max_devices, self.best.search(clock).neighbours
+            clusters = list(clusters_of(near, max_devices, PROOF.cluster_aps))
+            self._clusters = Clusters(network, task.target, max_devices, clusters)
         try:
-            for _ in range(turns := math.ceil(work / PROOF.turn)):
-                self._clusters.advance(work / turns, clock, pool)
+            for _ in range(slices := math.ceil(work / PROOF.time_slice)):
+                self._clusters.advance(work / slices, clock, pool)
         finally:
             self._lower(self._clusters.count, np.inf)
         return not self._clusters.is_finished
@@ -228,19 +232,26 @@ class Tightener:
 
     @cached_property
     def _device_proof(self) -> BranchAndBound:
-        places, known = int(self.task.capacity.places.sum()), (self.best.weight, self.bound.weight)
-        return BranchAndBound(self._problem, places, known, self.best.take_association, Clock())
+        max_devices, known = (
+            int(self.task.capacity.max_devices.sum()),
+            (self.best.weight, self.bound.weight),
+        )
+        return BranchAndBound(
+            self._problem, max_devices, known, self.best.take_association, Clock()
+        )
 
     @cached_property
     def _ratio_proof(self) -> RatioProof:
-        task, best, aps = self.task, self.best, np.flatnonzero(self.task.capacity.places)
+        task, best, aps = self.task, self.best, np.flatnonzero(self.task.capacity.max_devices)
 
         def take(point: ratios.Point) -> None:
             best.take_association(point.ap)
 
         problem = Problem(
             aps,
-            lambda value: ratio_items(task.network, task.target, value, task.capacity.places, aps),
+            lambda value: ratio_items(
+                task.network, task.target, value, task.capacity.max_devices, aps
+            ),
             lambda: best.weight,
             take,
             lambda point, clock: admission.search_from(task, best.search(clock), point.ap),

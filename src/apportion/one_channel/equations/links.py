@@ -17,7 +17,7 @@ _ALL = slice(None)
 
 
 def target_sinr(network: Network) -> Floats:
-    """(devices,) the SINR that serves a device, margin included; infinite past its top rate."""
+    """(devices,) the SINR that serves a device, margin included; infinite past its maximum rate."""
     target = units.rate_to_sinr(network.demand)
     if network.margin_db.any():
         with np.errstate(over="ignore"):
@@ -33,9 +33,9 @@ def link_cost(
 
     It is infinite where the link is barred, or where no power would reach the target.
     """
-    signal, leak, _ = link_terms(network, aps, devices)
+    signal, error_gain, _ = link_terms(network, aps, devices)
     with np.errstate(all="ignore"):
-        headroom = signal / target[devices] - leak
+        headroom = signal / target[devices] - error_gain
         cost = 1 / (headroom + network.gain[aps, devices])
     usable = headroom > 0
     if network.allowed is not None:

@@ -1,4 +1,4 @@
-"""The rate equations that judge every plan. No solver uses them to search."""
+"""The rate equations that evaluate every plan. No solver uses them to search."""
 
 import numpy as np
 

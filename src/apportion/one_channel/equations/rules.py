@@ -9,12 +9,12 @@ from apportion.one_channel.equations.rates import rates_of
 
 
 def broken_rules(network: Network, allocation: Allocation) -> list[str]:
-    """Each way in which an allocation breaks a budget or uses a link that it may not."""
+    """Each way in which an allocation breaks a power limit or uses a link that it may not."""
     ap, power_w = allocation.ap, allocation.power_w
     total = sum_by_ap(network.num_aps, ap, power_w)
     problems = [
         f"AP {network.ap_names[k]!r} sends {float(total[k])!r} W, "
-        f"over its budget of {float(network.max_power_w[k])!r} W"
+        f"over its maximum power of {float(network.max_power_w[k])!r} W"
         for k in np.flatnonzero(total > network.max_power_w)
     ]
     problems += [
@@ -24,8 +24,8 @@ def broken_rules(network: Network, allocation: Allocation) -> list[str]:
     return problems + barred_links(network, ap)
 
 
-def scaled_to_budgets(network: Network, ap: Ints, power_w: Floats) -> Floats:
-    """`power_w`, scaled down on each AP that is over its budget, if only by rounding."""
+def within_max_power(network: Network, ap: Ints, power_w: Floats) -> Floats:
+    """`power_w`, scaled down on each AP that is over its maximum power, if only by rounding."""
     shrink = 1.0
     while True:
         total = sum_by_ap(network.num_aps, ap, power_w)
@@ -39,11 +39,9 @@ def scaled_to_budgets(network: Network, ap: Ints, power_w: Floats) -> Floats:
 
 
 def salvage(network: Network, allocation: Allocation) -> Allocation:
-    """The links that are allowed and, once within the budgets, still serve their device."""
+    """The links that are allowed and, once within the power limits, still serve their device."""
     if network.allowed is not None and network.num_aps:
         allocation = allocation.only(network.allowed[allocation.ap, np.arange(network.num_devices)])
-    scaled = Allocation(
-        allocation.ap, scaled_to_budgets(network, allocation.ap, allocation.power_w)
-    )
+    scaled = Allocation(allocation.ap, within_max_power(network, allocation.ap, allocation.power_w))
     # Silencing the others only lowers interference, so these stay served.
     return scaled.only(rates_of(network, scaled)[1])

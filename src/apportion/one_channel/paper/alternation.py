@@ -6,7 +6,7 @@ from apportion.base.arrays import Ints
 from apportion.model.allocation import Allocation
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
-from apportion.one_channel.equations.rules import scaled_to_budgets
+from apportion.one_channel.equations.rules import within_max_power
 from apportion.one_channel.paper.baselines import equal_powers
 from apportion.one_channel.paper.cg_apa import cg_apa
 from apportion.one_channel.paper.channel import Channel, allocate, score
@@ -51,7 +51,7 @@ def alternate(
             history.append(max(reached, history[-1]))
     ap = np.where(best.power_w > 0, best.ap, -1)
     return Outcome(
-        Allocation(ap, scaled_to_budgets(network, ap, best.power_w)),
+        Allocation(ap, within_max_power(network, ap, best.power_w)),
         stop_reason=run.stop_reason,
         history=tuple(history),
         details={"rounds": len(history) - 1, **run.counts},

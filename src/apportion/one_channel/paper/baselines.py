@@ -8,9 +8,9 @@ from apportion.one_channel.paper.channel import Channel
 
 
 def equal_powers(channel: Channel, ap: Ints) -> Floats:
-    """Equal-PA: each device gets its AP's budget over the number of devices in the network."""
-    budget_w: Floats = np.append(channel.budget_w, 0.0)  # The last is for `ap` -1.
-    return budget_w[ap] / max(len(ap), 1)
+    """Equal-PA: each device gets its AP's power limit over the number of devices in the network."""
+    max_power_w: Floats = np.append(channel.max_power_w, 0.0)  # The last is for `ap` -1.
+    return max_power_w[ap] / max(len(ap), 1)
 
 
 def nearest_aps(network: Network, usable: Bools) -> Ints:

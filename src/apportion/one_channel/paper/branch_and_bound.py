@@ -116,7 +116,7 @@ def _least(choices: Ints, power_w: Floats, count: int) -> Ints:
 
 def _test_level(levels: Levels, nodes: Floats, level: int, run: Run) -> Floats:
     """Lines 5 to 14: the least power of each choice, infinite where it is pruned."""
-    num_aps = len(levels.budget_w)
+    num_aps = len(levels.max_power_w)
     power_w = np.empty((len(nodes), num_aps))
     length = burst_length(3 * num_aps**2)
     for first in range(0, len(nodes), length):
@@ -140,12 +140,12 @@ def _next_level(levels: Levels, nodes: Floats, level: int, choices: Ints, run: R
 @kernel
 def _test(levels: Levels, nodes: Floats, level: int, power_w: Floats) -> None:
     for i in range(len(nodes)):
-        for k in range(len(levels.budget_w)):
+        for k in range(len(levels.max_power_w)):
             power_w[i, k] = power_with(levels, nodes[i], level, k)
 
 
 @kernel
 def _branch_all(levels: Levels, nodes: Floats, level: int, choices: Ints, children: Floats) -> None:
-    num_aps = len(levels.budget_w)
+    num_aps = len(levels.max_power_w)
     for i in range(len(choices)):
         branch(levels, nodes[choices[i] // num_aps], level, choices[i] % num_aps, children[i])

@@ -142,7 +142,7 @@ def _advance(levels: Levels, walk: _Walk, steps: int) -> bool:
         if level < 0:
             break
         walk.choice[level] += 1
-        if walk.choice[level] > len(levels.budget_w) or not _may_win(walk, level):
+        if walk.choice[level] > len(levels.max_power_w) or not _may_win(walk, level):
             level -= 1
         elif level == len(walk.weight):
             for i in range(level):
@@ -174,7 +174,7 @@ def _may_win(walk: _Walk, level: int) -> bool:
 def _choose(levels: Levels, walk: _Walk, level: int) -> bool:
     """Apply this level's choice, if it is feasible."""
     k, merit = walk.choice[level], walk.merit
-    if k == len(levels.budget_w):
+    if k == len(levels.max_power_w):
         for i in range(3):
             merit[level + 1, i] = merit[level, i]
         return not walk.required[level]

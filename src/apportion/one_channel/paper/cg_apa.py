@@ -16,14 +16,14 @@ from apportion.one_channel.paper.channel import (
 )
 from apportion.one_channel.paper.run import Run, burst_length
 
-# Smaller relative gains in (43), and smaller excesses over a budget (40b), are only rounding.
+# Smaller relative gains in (43), and smaller excesses over a power limit (40b), are only rounding.
 _ROUNDING = 1e-12
 
 
 def cg_apa(channel: Channel, start: Allocation, run: Run) -> Allocation:
     """Move one device at a time to another AP, until no move raises the throughput.
 
-    A move must keep the budgets (40b), and the demands of all whom `start` satisfies (42).
+    A move must keep the power limits (40b), and the demands of all whom `start` satisfies (42).
     """
     num_aps, num_devices = channel.gain.shape
     game = allocate(channel, start.ap, start.power_w)
@@ -62,7 +62,7 @@ def _take_turn(channel: Channel, game: Allocation, protected: Bools, n: int) -> 
     game.power_w[n] = power_w
     best, most = home, -1.0
     for k in range(len(game.total_w)):
-        fits = game.total_w[k] + power_w <= channel.budget_w[k] * (1 + _ROUNDING)
+        fits = game.total_w[k] + power_w <= channel.max_power_w[k] * (1 + _ROUNDING)
         if k == home or not (fits and channel.usable[k, n]):
             continue
         if _keeps_demands(channel, game, protected, n, k):

@@ -13,14 +13,14 @@ from apportion.one_channel.equations.links import target_sinr
 
 
 class Channel(NamedTuple):
-    """Read-only arrays. `signal`, `leak` and `extra_noise_w` are those of `LinkTerms`."""
+    """Read-only arrays. `signal`, `error_gain` and `extra_noise_w` are those of `LinkTerms`."""
 
     gain: Floats  # (aps, devices)
     signal: Floats  # (aps, devices)
-    leak: Floats  # (aps, devices)
+    error_gain: Floats  # (aps, devices)
     extra_noise_w: Floats  # (aps, devices)
     usable: Bools  # (aps, devices) the link is allowed and heard, and its AP has power
-    budget_w: Floats  # (aps,)
+    max_power_w: Floats  # (aps,)
     noise_w: Floats  # (devices,)
     target: Floats  # (devices,) the SINR that serves the device
     top: Floats  # (devices,) the SINR past which its rate grows no more
@@ -38,7 +38,7 @@ class Allocation(NamedTuple):
 
 def channel_of(network: Network) -> Channel:
     """Gather what the kernels need. With perfect estimates, no matrix of gains is copied."""
-    signal, leak, extra_noise_w = link_terms(network)
+    signal, error_gain, extra_noise_w = link_terms(network)
     usable = (network.gain > 0) & (network.max_power_w > 0)[:, None]
     if network.allowed is not None:
         usable &= network.allowed
@@ -46,7 +46,7 @@ def channel_of(network: Network) -> Channel:
     return Channel(
         network.gain,
         frozen(signal),
-        frozen(leak if isinstance(leak, np.ndarray) else zeros),
+        frozen(error_gain if isinstance(error_gain, np.ndarray) else zeros),
         frozen(extra_noise_w if isinstance(extra_noise_w, np.ndarray) else zeros),
         frozen(usable),
         network.max_power_w,
@@ -101,7 +101,7 @@ def listen(channel: Channel, allocation: Allocation) -> None:
 @step
 def estimation_error_w(channel: Channel, k: int, n: int, power_w: float) -> float:
     """What an imperfect estimate of link (k, n) adds to the denominator of (5)."""
-    error_w: float = channel.leak[k, n] * power_w + channel.extra_noise_w[k, n]
+    error_w: float = channel.error_gain[k, n] * power_w + channel.extra_noise_w[k, n]
     return error_w
 
 

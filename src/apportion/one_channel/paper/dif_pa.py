@@ -37,15 +37,16 @@ def feasible_point(
 
     Lemma 4 needs such a start. The end needs it too: the iteration only approaches (28c), and no
     multiplier restrains (35b), so pinned devices can overdraw an AP. This solves (35b) outright,
-    and scales `free_w`, the other devices' powers, down by one factor as far as the budgets need.
+    and scales `free_w`, the other devices' powers, down by one factor as far as the power limits
+    need.
     """
     free_w = np.where(pinned, 0.0, free_w)
-    others_w = np.bincount(ap + 1, free_w, len(channel.budget_w) + 1)[1:].astype(np.float64)
+    others_w = np.bincount(ap + 1, free_w, len(channel.max_power_w) + 1)[1:].astype(np.float64)
     pinned_ap = np.where(pinned & (pinned_sinr > 0), ap, -1)
     response = least_powers(channel, pinned_ap, pinned_sinr, others_w)
     if response is None:
         return None
-    room_w = channel.budget_w - response.base_total_w
+    room_w = channel.max_power_w - response.base_total_w
     if (room_w < 0).any():
         return None
     over = response.slope_total_w > room_w

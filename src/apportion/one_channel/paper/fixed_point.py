@@ -45,7 +45,7 @@ class Iteration(NamedTuple):
     sensitivity: Floats  # (devices,) alpha over the denominator of (5)
     price: Floats  # (devices,) the first sum in the denominator of (35a)
     multiplier: Floats  # (aps,)
-    room_w: Floats  # (aps,) the budget that pinned devices leave
+    room_w: Floats  # (aps,) the power limit that pinned devices leave
     spent_w: Floats  # (aps,)
     slope: Floats  # (aps,)
     counts: Ints
@@ -133,11 +133,11 @@ def _approximate(allocation: Allocation, state: Iteration) -> None:
 
 @step
 def _sweep(channel: Channel, allocation: Allocation, state: Iteration) -> None:
-    """Equation (38): every power from (35a) or (35b), at the multipliers that keep the budgets."""
+    """Equation (38): every power from (35a) or (35b), at multipliers that keep the limits."""
     ap, power_w = allocation.ap, allocation.power_w
     _price_interference(channel, allocation, state)
     for k in range(len(state.room_w)):
-        state.room_w[k] = channel.budget_w[k]
+        state.room_w[k] = channel.max_power_w[k]
     for n in range(len(ap)):
         state.before_w[n] = power_w[n]
         if state.pinned_sinr[n] > 0:
@@ -162,7 +162,7 @@ def _price_interference(channel: Channel, allocation: Allocation, state: Iterati
     _price_other_aps(channel.gain, ap, sensitivity, elsewhere)
     for n in range(len(ap)):
         if ap[n] >= 0:
-            state.price[n] += elsewhere[ap[n]] + sensitivity[n] * channel.leak[ap[n], n]
+            state.price[n] += elsewhere[ap[n]] + sensitivity[n] * channel.error_gain[ap[n], n]
 
 
 @vector_step

@@ -13,7 +13,7 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel, step
 from apportion.model.network import Network
-from apportion.one_channel.equations.rules import scaled_to_budgets
+from apportion.one_channel.equations.rules import within_max_power
 from apportion.one_channel.paper.channel import Channel, allocate, satisfied
 
 # Aim this share above each SINR, so that rounding cannot leave a device short.
@@ -44,7 +44,7 @@ class _Links(NamedTuple):
 def tolerances(channel: Channel, target: Floats, aps: Ints | slice, devices: Ints) -> Floats:
     """The interference and noise that links can bear for each watt sent, at (devices,) SINRs."""
     with np.errstate(over="ignore"):
-        return channel.signal[aps, devices] / target[devices] - channel.leak[aps, devices]
+        return channel.signal[aps, devices] / target[devices] - channel.error_gain[aps, devices]
 
 
 def least_powers(channel: Channel, ap: Ints, target: Floats, others_w: Floats) -> Response | None:
@@ -78,7 +78,7 @@ def serving_powers(network: Network, channel: Channel, ap: Ints) -> Floats | Non
         target = channel.target * (1 + padding)
         response = least_powers(channel, ap, target, np.zeros(network.num_aps))
         if response is not None:
-            power_w = scaled_to_budgets(network, ap, response.base_w)
+            power_w = within_max_power(network, ap, response.base_w)
             if satisfied(channel, allocate(channel, ap, power_w))[ap >= 0].all():
                 return power_w
     return None

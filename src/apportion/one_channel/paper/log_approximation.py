@@ -24,7 +24,7 @@ def most_throughput(
     """Algorithm 2: solve (24), move the approximation (20) to its answer, and repeat.
 
     Each sweep maximises a lower bound on (24) that is tight where it starts. So the throughput
-    never falls (Lemma 3) and the budgets hold, wherever the iteration is stopped.
+    never falls (Lemma 3) and the power limits hold, wherever the iteration is stopped.
     """
     allocation = allocate(channel, start.ap, start.power_w)
     nobody = np.zeros(len(start.ap), bool)
@@ -33,14 +33,18 @@ def most_throughput(
 
 
 def strongest_alone(channel: Channel, start: Allocation) -> Allocation:
-    """Remark 4: a whole budget for the device that gets furthest past its target, alone."""
+    """Remark 4: a whole power limit for the device that gets furthest past its target, alone."""
     power_w: Floats = np.zeros(len(start.ap))
     on = np.flatnonzero((start.ap >= 0) & (channel.target > 0))
     if len(on):
         link = start.ap[on], on
-        budget_w = channel.budget_w[start.ap[on]]
-        floor_w = channel.noise_w[on] + channel.extra_noise_w[link] + channel.leak[link] * budget_w
+        max_power_w = channel.max_power_w[start.ap[on]]
+        floor_w = (
+            channel.noise_w[on]
+            + channel.extra_noise_w[link]
+            + channel.error_gain[link] * max_power_w
+        )
         with np.errstate(over="ignore"):
-            best = np.argmax(channel.signal[link] * budget_w / floor_w / channel.target[on])
-        power_w[on[best]] = budget_w[best]
+            best = np.argmax(channel.signal[link] * max_power_w / floor_w / channel.target[on])
+        power_w[on[best]] = max_power_w[best]
     return allocate(channel, start.ap, power_w)

@@ -28,7 +28,7 @@ class Levels(NamedTuple):
     gain: Floats  # (levels, aps)
     tolerance: Floats  # (levels, aps) 0 for a link that fails even alone
     floor_w: Floats  # (levels, aps)
-    budget_w: Floats  # (aps,)
+    max_power_w: Floats  # (aps,)
 
 
 def levels_of(channel: Channel, devices: Ints, scale: float) -> Levels:
@@ -36,12 +36,14 @@ def levels_of(channel: Channel, devices: Ints, scale: float) -> Levels:
     tolerance = tolerances(channel, channel.target * scale, slice(None), devices)
     floor_w = channel.noise_w[devices] + channel.extra_noise_w[:, devices]
     with np.errstate(all="ignore"):
-        fits_alone = channel.usable[:, devices] & (floor_w <= tolerance * channel.budget_w[:, None])
+        fits_alone = channel.usable[:, devices] & (
+            floor_w <= tolerance * channel.max_power_w[:, None]
+        )
     return Levels(
         channel.gain[:, devices].T.copy(),
         np.where(fits_alone, tolerance, 0.0).T.copy(),
         floor_w.T.copy(),
-        channel.budget_w,
+        channel.max_power_w,
     )
 
 
@@ -56,12 +58,12 @@ def power_with(levels: Levels, node: Floats, level: int, k: int) -> float:
     spare = _spare_tolerance(levels, node, level, k)
     if not spare > 0:
         return np.inf
-    last = len(levels.budget_w)
+    last = len(levels.max_power_w)
     own_w = (_heard(levels, node, level, last) + levels.floor_w[level, k]) / spare
     power_w = 0.0
     for j in range(last):
         total_w = node[last, j] + own_w * (node[k, j] + (j == k))
-        if not total_w <= levels.budget_w[j]:
+        if not total_w <= levels.max_power_w[j]:
             return np.inf
         power_w += total_w
     return power_w
@@ -71,7 +73,7 @@ def power_with(levels: Levels, node: Floats, level: int, k: int) -> float:
 def branch(levels: Levels, node: Floats, level: int, k: int, child: Floats) -> None:
     """Write the node in which this level's device has joined AP k: a rank-one update."""
     spare = _spare_tolerance(levels, node, level, k)
-    last = len(levels.budget_w)
+    last = len(levels.max_power_w)
     for row in range(last + 1):
         direct = levels.floor_w[level, k] if row == last else levels.gain[level, row]
         own = (_heard(levels, node, level, row) + direct) / spare
@@ -90,6 +92,6 @@ def _spare_tolerance(levels: Levels, node: Floats, level: int, k: int) -> float:
 @vector_step
 def _heard(levels: Levels, node: Floats, level: int, row: int) -> float:
     heard = 0.0
-    for j in range(len(levels.budget_w)):
+    for j in range(len(levels.max_power_w)):
         heard += levels.gain[level, j] * node[row, j]
     return heard

@@ -6,7 +6,7 @@ fade with its own signal, so with b = 1 - 2^-demand it meets the chance exactly 
     power >= b * (its AP's total + the (1 - chance) quantile of X).
 
 Near given totals, that is also what a link needs in a network with no uncertainty and a weaker
-serving gain. The engine can search such a surrogate, and the draws then judge its answer.
+serving gain. The engine can search such a surrogate, and the draws then evaluate its answer.
 """
 
 import math
@@ -30,10 +30,10 @@ from apportion.one_channel.equations.links import link_cost, target_sinr
 
 
 class SampleParams(NamedTuple):
-    """The draws on which a chance constraint is judged.
+    """The draws on which a chance constraint is evaluated.
 
     Attributes:
-        doubt: the chance that the draws flatter a given device.
+        significance: the chance that the draws flatter a given device.
         fewest_misses: draws are counted by the misses that they should hold. With this many, doubt
             costs about a third of the allowed outage.
         most_misses: and with this many, under a tenth.
@@ -44,7 +44,7 @@ class SampleParams(NamedTuple):
             the powers hold.
     """
 
-    doubt: float = 1e-3
+    significance: float = 1e-3
     fewest_misses: int = 100
     most_misses: int = 1_500
     cells_per_pass: float = 4e7
@@ -57,9 +57,9 @@ PARAMS = SampleParams()
 
 
 class ChanceConstraints:
-    """A network, a chance of outage, and the draws of its channel that judge that chance.
+    """A network, a chance of outage, and the draws of its channel that evaluate that chance.
 
-    Once the time is up, no link is judged but the required ones and a first block of the best.
+    Once the time is up, no link is evaluated but the required ones and a first block of the best.
     """
 
     def __init__(
@@ -70,14 +70,16 @@ class ChanceConstraints:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
         self._draws = draw(network, shadowing_db, count, rng)
         misses = np.arange(math.ceil(count * outage) + 1)
-        self._rank = count - int(np.count_nonzero(bdtr(misses, count, outage) <= PARAMS.doubt))
+        self._rank = count - int(
+            np.count_nonzero(bdtr(misses, count, outage) <= PARAMS.significance)
+        )
         self._mean_gain = mean_gain(network, shadowing_db)
         self._target = units.rate_to_sinr(network.demand)
 
     def power_w(self, links: Assignment, total_w: Floats, share_of_time: float = 1.0) -> Floats:
         """(links,) the power that meets the chance and the network's own terms at `total_w`.
 
-        It is infinite for the links that the time did not allow to judge.
+        It is infinite for the links that the time did not allow to evaluate.
         """
         network, clock, started = self.network, self._clock.part(share_of_time), now()
         required, quantile = network.required[links.devices], np.full(len(links.ap), np.inf)
@@ -132,23 +134,24 @@ class ChanceConstraints:
     ) -> Floats | None:
         """(links,) powers that meet the chance, searched from `total_w`; None if none were found.
 
-        They are the least such powers, plus as large a share of `spare_w` as the budgets allow.
+        They are the least such powers, plus as large a share of `spare_w` as the power limits
+        allow.
         """
-        num_aps, budget_w = self.network.num_aps, self.network.max_power_w[links.ap]
-        spare = np.zeros(len(links.ap)) if spare_w is None else spare_w / budget_w
+        num_aps, max_power_w = self.network.num_aps, self.network.max_power_w[links.ap]
+        spare = np.zeros(len(links.ap)) if spare_w is None else spare_w / max_power_w
         need_w = self.power_w(links, total_w)
         for pad in PARAMS.pads:
             if not self.has_time_for(1):
                 break
             surrogate = self.surrogate(links, total_w, need_w, pad)
             snr, choice = padded_choice(surrogate, np.arange(len(spare)), links.ap, PADDING)
-            if (response := responses(snr, choice, budgets=False)) is None:
+            if (response := responses(snr, choice, power_limits=False)) is None:
                 return None
             rise = sum_by_ap(num_aps, links.ap, spare) @ response[:num_aps]
             room = np.maximum(1 - PADDING - response[TOTAL], 0.0)
             scale = (room[rise > room] / rise[rise > room]).min(initial=1.0)
             share = needed_shares(snr, choice, response[TOTAL] + scale * rise) + scale * spare
-            power_w: Floats = share * budget_w
+            power_w: Floats = share * max_power_w
             total_w = sum_by_ap(num_aps, links.ap, power_w)
             need_w = self.power_w(links, total_w)
             if (power_w >= need_w).all():

@@ -1,4 +1,4 @@
-"""Search for a chance-constrained plan: solve a surrogate, and judge its answer on the draws."""
+"""Search for a chance-constrained plan: solve a surrogate, and evaluate its answer on the draws."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from apportion.base import units
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.base.errors import RequiredConflict
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.allocation import Allocation, sum_by_ap
 from apportion.model.network import Network
@@ -42,7 +42,7 @@ class RoundParams(NamedTuple):
         nearest: APs that a device may be given, each half as often as the one before.
         pads: the surrogate asks this much more than the draws, so that its answer settles.
         solves_ahead: under a time limit, a solve leaves time for this many.
-        first_pass_time: the share of the time that is left for judging all of a round's links.
+        first_pass_time: the share of the time that is left for evaluating all of a round's links.
         settling_passes: with time for fewer, links are packed in one pass, at more power.
     """
 
@@ -60,7 +60,7 @@ PARAMS = RoundParams()
 
 
 class ChanceConstrainedSearch:
-    """Rounds of: give each device one AP, solve that surrogate, and judge the answer.
+    """Rounds of: give each device one AP, solve that surrogate, and evaluate the answer.
 
     A surrogate weakens the serving gain but not the interfering ones, so it must know which is
     which. The rounds therefore vary each device's AP.
@@ -171,7 +171,7 @@ class ChanceConstrainedSearch:
         return total_w
 
     def _packed(self, links: Assignment, total_w: Floats) -> Powered:
-        """The links that meet the chance at `total_w`, turned up as far as the budgets allow."""
+        """The links that meet the chance at `total_w`, turned up as far as the limits allow."""
         lift = (self._network.max_power_w[links.ap] / total_w[links.ap]).min()
         total_w = total_w * lift
         packed = self._constraints.pack(links, total_w, self._constraints.power_w(links, total_w))
@@ -239,7 +239,7 @@ def _nearest_aps(network: Network) -> tuple[Ints, Ints]:
 
 
 def _with_idle_aps(network: Network, total_w: Floats) -> Floats:
-    """Totals at which to judge links. An idle AP counts as sending what a typical busy one does."""
+    """Totals at which to evaluate links. An idle AP counts as a typical busy one."""
     if not total_w.any():
         return network.max_power_w
     typical_w = np.minimum(np.median(total_w[total_w > 0]), network.max_power_w)

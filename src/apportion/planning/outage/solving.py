@@ -9,7 +9,7 @@ from apportion.base import validation
 from apportion.base.clock import Progress
 from apportion.base.errors import InputError, RequiredConflict
 from apportion.base.text import listing
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
@@ -39,7 +39,7 @@ def solve_for_outage(
     """A plan in which each served device misses its demand with a chance of at most `outage`.
 
     The channel varies as in `stress`: by the network's `csi_error`, by `shadowing_db`, or by both.
-    Each device's chance is judged on random draws, with 99.9% confidence. The plan is valid for
+    Each device's chance is evaluated on random draws, with 99.9% confidence. The plan is valid for
     `network` as it stands, and its bound is the network's own, which has no chance constraints.
     The other arguments and the errors are those of `solve`, but for the paper's methods, the
     objective "throughput" and `stable`, which are refused.

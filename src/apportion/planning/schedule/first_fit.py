@@ -60,7 +60,9 @@ def _at_least_power(network: Network, links: Assignment) -> Powered | None:
 
 
 @kernel
-def _fill(response: Floats, choices: Choices, budget_w: Floats, order: Ints, chosen: Ints) -> None:
+def _fill(
+    response: Floats, choices: Choices, max_power_w: Floats, order: Ints, chosen: Ints
+) -> None:
     """Add each device of `order` that fits, on the link that raises the total power least.
 
     `chosen[i]` becomes the AP of `order[i]`, or -1.
@@ -70,7 +72,7 @@ def _fill(response: Floats, choices: Choices, budget_w: Floats, order: Ints, cho
         for choice in range(choices.ap.shape[1]):
             share = share_if_it_fits(response, choices, device, choice)
             if share < math.inf:
-                rise_w = share * dot(response[choices.ap[device, choice]], budget_w)
+                rise_w = share * dot(response[choices.ap[device, choice]], max_power_w)
                 if rise_w < least:
                     best, least = choice, rise_w
         chosen[i] = -1

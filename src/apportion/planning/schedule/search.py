@@ -9,7 +9,7 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.base.errors import RequiredConflict
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.network import Network, with_devices
 from apportion.model.outcome import Outcome
@@ -64,7 +64,7 @@ class SlotSearch:
         in_range = np.isfinite(all_lone_shares(network)).any(axis=0)
         self.out_of_range = np.flatnonzero(~in_range & ~constant)
         self._devices = np.flatnonzero(in_range & ~constant)
-        self._places = max(fullest.bound - int(constant.sum()), 1)
+        self._max_devices = max(fullest.bound - int(constant.sum()), 1)
         links, power_w = powered(fullest)
         required = network.required[links.devices]
         self._always = Powered(links.take(required), power_w[required])
@@ -119,7 +119,7 @@ class SlotSearch:
         are everyone, and the hard cases that these slots leave until ever later.
         """
         groups = [np.intersect1d(slot.links.devices, self._devices) for slot in slots]
-        bound = math.ceil(sum(map(len, groups)) / self._places)
+        bound = math.ceil(sum(map(len, groups)) / self._max_devices)
         first = 1
         while len(groups) - first > bound and not self._clock.expired:
             group = np.concatenate(groups[first:])

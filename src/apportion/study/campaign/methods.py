@@ -10,7 +10,7 @@ from typing import Any
 
 from apportion.base import validation
 from apportion.base.errors import InputError
-from apportion.judging import make_plan
+from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.allocation import Allocation
 from apportion.model.network import Network
@@ -39,7 +39,7 @@ class Method:
         if not isinstance(self.method, str):
             offered = {"seed": seed, "time_limit": self.time_limit}
             answer = self.method(network, **_keywords(self.method, offered, self.options))
-            return self._judge(network, answer)
+            return self._evaluate(network, answer)
         one_thread = {"threads": 1} if self.method in defaults.ENGINE_METHODS else {}
         return solve(
             network,
@@ -61,7 +61,7 @@ class Method:
         digest = hashlib.sha256(_essence(self.method).encode()).hexdigest()
         return stored | {"method": f"function {digest[:16]}"}
 
-    def _judge(self, network: Network, answer: object) -> Plan:
+    def _evaluate(self, network: Network, answer: object) -> Plan:
         """Trust only the APs and powers, and refuse a `Plan` that claims more than they give."""
         if isinstance(answer, Plan):
             _require_valid(network, answer)

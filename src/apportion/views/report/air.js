@@ -1,4 +1,4 @@
-// Under a radio: the map of channels, each AP's airtime, and who takes turns with whom.
+// Under a radio: the map of channels, each AP's airtime, and who contends with whom.
 
 // Okabe and Ito's palette, then Tol's. Each AP also bears its channel's number.
 const CHANNEL_COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255",
@@ -10,8 +10,8 @@ const channels = [...new Set(airStates.flatMap((state) => state.channel))]
   .filter((channel) => channel !== null).sort((a, b) => a - b);
 const channelColor = (channel) => CHANNEL_COLORS[channels.indexOf(channel) % CHANNEL_COLORS.length];
 const busyOf = (state, k) => state.own[k] + state.shared[k] + state.neighbours[k];
-const takeTurns = (state, k, j) => state.hears[k].includes(j) && state.hears[j].includes(k);
-const partners = (state, k) => state.hears[k].filter((j) => takeTurns(state, k, j));
+const contend = (state, k, j) => state.hears[k].includes(j) && state.hears[j].includes(k);
+const contenders = (state, k) => state.hears[k].filter((j) => contend(state, k, j));
 const wholePercent = (x) => `${Math.round(100 * x)}%`;
 
 function legendItem(color, text) {
@@ -53,7 +53,7 @@ class ChannelMap extends MapChart {
 
   paintAp(k, named) {
     const { pen, state } = this;
-    if (k === 0) this.paintTurns();
+    if (k === 0) this.paintContention();
     const [[x, y], channel] = [this.place(aps, k), state.channel[k]];
     const size = allAps.length / this.zoom ** 2 <= 60 ? 12 : 5;
     const isChanged = air.today && air.planned.changed[k] && state === air.planned;
@@ -73,10 +73,10 @@ class ChannelMap extends MapChart {
     this.marks.push({ x, y, text, size });
   }
 
-  paintTurns() {
+  paintContention() {
     this.pen.setLineDash([6, 4]);
     for (const k of allAps) {
-      for (const j of partners(this.state, k).filter((other) => other > k)) {
+      for (const j of contenders(this.state, k).filter((other) => other > k)) {
         this.line(channelColor(this.state.channel[k]), allAps.length > 60 ? 1 : 2, [this.place(aps, k), this.place(aps, j)]);
       }
     }
@@ -126,21 +126,21 @@ function showAirtime() {
     air.today ? "A dark frame marks a change." : "");
 }
 
-function showTurns() {
+function showContention() {
   const { planned, today } = air;
   const names = (some) => some.map(apName).join(", ");
-  const oneWay = (k) => planned.hears[k].filter((j) => !takeTurns(planned, k, j));
+  const oneWay = (k) => planned.hears[k].filter((j) => !contend(planned, k, j));
   const rows = allAps.filter((k) => airStates.some((state) => state.hears[k].length));
   const columns = [
     nameColumn("AP", apName),
     numberColumn("Channel", planned.channel, (channel) => String(channel ?? "off")),
-    today && listColumn("Today, with", (k) => names(partners(today, k))),
-    listColumn(today ? "As planned, with" : "With", (k) => names(partners(planned, k))),
+    today && listColumn("Today, with", (k) => names(contenders(today, k))),
+    listColumn(today ? "As planned, with" : "With", (k) => names(contenders(planned, k))),
     rows.some((k) => oneWay(k).length) && listColumn("Hears, but is not heard by", (k) => names(oneWay(k))),
   ].filter(Boolean);
-  const pairs = (state) => whole(allAps.reduce((sum, k) => sum + partners(state, k).length, 0) / 2);
-  byId("turn-count").textContent = `APs on one channel that hear each other share its time. Such pairs: ${pairs(planned)}`
+  const pairs = (state) => whole(allAps.reduce((sum, k) => sum + contenders(state, k).length, 0) / 2);
+  byId("contention-count").textContent = `APs on one channel that hear each other share its time. Such pairs: ${pairs(planned)}`
     + (today ? `, against ${pairs(today)} today.` : ".");
   rows.sort((j, k) => planned.channel[j] - planned.channel[k]);
-  if (rows.length) new Table(byId("turns"), columns, rows.length).show(rows);
+  if (rows.length) new Table(byId("contention"), columns, rows.length).show(rows);
 }

@@ -6,8 +6,8 @@ import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats
+from apportion.model.locating import nearest_points
 from apportion.model.network import Network
-from apportion.model.places import loudest_devices
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
 from apportion.solving import solve
@@ -31,7 +31,7 @@ def air_data(network: Network, plan: Plan) -> dict[str, Any] | None:
 
 
 def ap_places_m(network: Network) -> Floats | None:
-    """Under a radio, an AP of no stated place is drawn amid the points where it is loudest."""
+    """Under a radio, an AP of no stated place is drawn amid the points where it is strongest."""
     points_m = network.device_positions_m
     if (
         network.ap_positions_m is not None
@@ -40,7 +40,7 @@ def ap_places_m(network: Network) -> Floats | None:
         or not len(points_m)
     ):
         return network.ap_positions_m
-    near = [loudest_devices(gain) for gain in network.gain]
+    near = [nearest_points(gain) for gain in network.gain]
     return np.reshape(
         [points_m[some if len(some) else slice(None)].mean(axis=0) for some in near],
         (-1, points_m.shape[1]),

@@ -137,14 +137,14 @@ def page_data(network: Network, plan: Plan, explanations: Sequence[Explanation])
 
 def _aps(network: Network, plan: Plan) -> dict[str, Any]:
     bins = network.num_aps + 1
-    budget_w = np.where(network.max_power_w > 0, network.max_power_w, np.inf)
+    max_power_w = np.where(network.max_power_w > 0, network.max_power_w, np.inf)
     return {
         "name": [printable(name) for name in network.ap_names],
         "served": np.bincount(plan.ap[plan.served] + 1, minlength=bins)[1:].tolist(),
         "load": short(model_of(network).ap_load(network, plan)),
         "throughput": short(sum_by_ap(network.num_aps, plan.ap, plan.rate)),
         "powerDbm": short(units.w_to_dbm(plan.ap_power_w)),
-        "budgetShare": short(plan.ap_power_w / budget_w),
+        "powerShare": short(plan.ap_power_w / max_power_w),
         **_places(ap_places_m(network)),
     }
 

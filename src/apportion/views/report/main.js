@@ -52,7 +52,7 @@ chosenOutcome.append(new Option("All devices", ""), new Option("Not served", "un
 outcomes.forEach(addOutcome);
 if (air) {
   showAirtime();
-  showTurns();
+  showContention();
 } else new Table(byId("aps"), apColumns, Math.max(allAps.length, 1)).show(allAps);
 search.oninput = chosenOutcome.onchange = filter;
 byId("previous").onclick = () => deviceTable.turnTo(deviceTable.page - 1);

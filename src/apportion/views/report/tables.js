@@ -88,7 +88,7 @@ const apColumns = [
   barColumn("Devices served", aps.served, whole),
   barColumn("Load", aps.load, percent, 1),
   barColumn("Throughput (bit/s/Hz)", aps.throughput, (x) => x.toFixed(2)),
-  barColumn("Share of budget", aps.budgetShare, percent, 1),
+  barColumn("Share of maximum power", aps.powerShare, percent, 1),
   numberColumn("Power", aps.powerDbm, (x) => dbm(x) || "off"),
 ];
 

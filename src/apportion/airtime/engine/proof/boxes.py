@@ -18,7 +18,7 @@ from apportion.airtime.equations.levels import (
     needs_ap_gain,
     radio_of,
 )
-from apportion.airtime.equations.links import cell_power_w, is_answered, tries
+from apportion.airtime.equations.links import cell_power_w, hears_ack, transmissions
 from apportion.airtime.equations.today import Settings, today
 from apportion.base.arrays import Floats, Ints
 from apportion.model.estimation import link_terms
@@ -45,7 +45,7 @@ class Boxes:
     def __init__(self, network: Network, worth: Worth) -> None:
         radio = self._radio = radio_of(network)
         self._network, self._worth = network, worth
-        self._top_w, self._open = settings.top_power_w(network), settings.open_channels(network)
+        self._full_w, self._open = settings.full_power_w(network), settings.open_channels(network)
         self._levels_w = settings.power_levels_w(network)
         self._has_steps, self._room = bool(self._levels_w.size), limits.room_left(network)
         channels, now = channels_of(network), today(network)
@@ -56,7 +56,7 @@ class Boxes:
         self._sense_w, self._others = level_w(radio.carrier_sense_dbm), 1 - np.eye(network.num_aps)
         self._senses = radio.carrier_sense_dbm is not None
         self._ap_gain = relevant_gain(network)
-        self._perhaps_w, self._surely_w = sense_levels_w(network)
+        self._sense_low_w, self._sense_high_w = sense_levels_w(network)
         self._terms = link_terms(network)
         self._quietest_w = (
             1e-7 * network.noise_w.min() / np.maximum(network.gain.max(axis=1), 1e-200)
@@ -65,7 +65,7 @@ class Boxes:
     def whole(self) -> Box:
         """Every setting."""
         channel = np.where(self._open.sum(axis=1) == 1, self._open.argmax(axis=1), _UNDECIDED)
-        return Box(channel, self._top_w * self._pinned, self._top_w)
+        return Box(channel, self._full_w * self._pinned, self._full_w)
 
     def relaxed(self, box: Box) -> Assignment | None:
         """Each signal at its highest and all that hurts at its lowest. None if no plan is in it."""
@@ -77,15 +77,17 @@ class Boxes:
         shared = (
             self._overlaps[box.channel][:, box.channel] * np.outer(decided, decided) * self._others
         )
-        may_be_heard = self._ap_gain * box.high_w[:, None] >= self._surely_w
+        may_be_heard = self._ap_gain * box.high_w[:, None] >= self._sense_high_w
         interferes = shared * ~(may_be_heard & may_be_heard.T)
-        signal, leak, extra_w = self._terms
+        signal, error_gain, extra_w = self._terms
         interference_w = interferes @ weak_w
-        disturbance_w = interference_w + (network.noise_w + leak * box.high_w[:, None] + extra_w)
+        disturbance_w = interference_w + (
+            network.noise_w + error_gain * box.high_w[:, None] + extra_w
+        )
         sinr = signal * (box.high_w[:, None] * (1 + 1e-12)) / disturbance_w
         sinr *= strong_w >= level_w(radio.sensitivity_dbm, 0.0)
         at_ap_w = (interferes * self._ap_gain.T) @ box.low_w
-        sinr *= is_answered(radio, network.gain, network.noise_w + at_ap_w[:, None])
+        sinr *= hears_ack(radio, network.gain, network.noise_w + at_ap_w[:, None])
         sinr *= sinr >= least_sinr(radio)
         if network.allowed is not None:
             sinr *= network.allowed
@@ -94,13 +96,13 @@ class Boxes:
         charges = 1 - self._others
         if self._senses:
             sinr *= interferes @ (weak_w >= self._sense_w) == 0
-            heard = self._ap_gain * box.low_w[:, None] >= self._perhaps_w
+            heard = self._ap_gain * box.low_w[:, None] >= self._sense_low_w
             charges += shared * heard * (box.low_w > 0)
-        exposure_w = (interferes * cell_power_w(radio, box.low_w)) @ network.gain
-        sinr *= strong_w >= least_sinr(radio) * exposure_w
-        sure = self._ap_gain * box.low_w[:, None] >= self._surely_w
-        partners = (shared * sure * sure.T).sum(axis=1, keepdims=True)
-        factor = tries(radio, partners, exposure_w, strong_w)
+        worst_case_w = (interferes * cell_power_w(radio, box.low_w)) @ network.gain
+        sinr *= strong_w >= least_sinr(radio) * worst_case_w
+        sure = self._ap_gain * box.low_w[:, None] >= self._sense_high_w
+        contenders = (shared * sure * sure.T).sum(axis=1, keepdims=True)
+        factor = transmissions(radio, contenders, worst_case_w, strong_w)
         airtime = np.ascontiguousarray((limits.lone_airtime(network, sinr) * factor).T)
         room = np.where(
             decided, self._room[np.arange(len(decided)), box.channel], self._room.max(axis=1)
@@ -138,7 +140,7 @@ class Boxes:
         width[~(box.high_w > box.low_w * (1 + _NARROWEST))] = 0.0
         if not self._has_steps:
             width[(box.low_w == 0) & (box.high_w < self._quietest_w)] = 0.0
-        k = int(np.argmax(width * (1 + 1e-3 * box.high_w / np.maximum(self._top_w, 1e-300))))
+        k = int(np.argmax(width * (1 + 1e-3 * box.high_w / np.maximum(self._full_w, 1e-300))))
         undecided = np.flatnonzero((box.channel == _UNDECIDED) & (box.high_w > 0))
         if len(undecided):
             return list(self._by_channel(box, int(undecided[0])))
@@ -159,7 +161,7 @@ class Boxes:
         if self._has_steps:
             return channel, box.high_w
         return channel, np.where(
-            box.high_w == self._top_w, box.high_w, np.sqrt(box.low_w * box.high_w)
+            box.high_w == self._full_w, box.high_w, np.sqrt(box.low_w * box.high_w)
         )
 
     def _by_channel(self, box: Box, k: int) -> Iterator[Box]:
@@ -188,7 +190,7 @@ class Boxes:
         is_tied = self._pinned.any() or self._network.max_changes is not None
         if self._has_steps or needs_ap_gain(self._radio) or is_tied:
             return True
-        return bool(((box.high_w == self._top_w) & (box.high_w > 0)).any())
+        return bool(((box.high_w == self._full_w) & (box.high_w > 0)).any())
 
 
 def _with(values: NDArray[Any], k: int, value: object) -> NDArray[Any]:

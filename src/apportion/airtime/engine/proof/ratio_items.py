@@ -24,19 +24,19 @@ def suits_ratios(network: Network) -> bool:
 
 def ratio_items(network: Network, aps: Ints, weight: Floats) -> Items:
     """The problem of these APs. A link's load is 1 / its SINR, with the margin taken off."""
-    top_w, capacity = settings.top_power_w(network), limits.capacity(network)
+    full_w, capacity = settings.full_power_w(network), limits.capacity(network)
     airtime = limits.lone_airtime(network, limits.lone_snr(network, slice(None)))[aps]
     airtime[:, weight <= 0] = np.inf
     terms, devices = [], [np.flatnonzero(np.isfinite(row)) for row in airtime]
     for row, (k, usable) in enumerate(zip(aps.tolist(), devices, strict=True)):
-        signal, leak, extra_w = link_terms(network, np.array(k), usable)
-        heard_w = network.gain[aps][:, usable] * top_w[aps, None]
-        heard_w[row] = leak * top_w[k]
-        wanted_w = signal * top_w[k] / units.db_to_linear(network.margin_db[usable])
+        signal, error_gain, extra_w = link_terms(network, np.array(k), usable)
+        heard_w = network.gain[aps][:, usable] * full_w[aps, None]
+        heard_w[row] = error_gain * full_w[k]
+        wanted_w = signal * full_w[k] / units.db_to_linear(network.margin_db[usable])
         terms.append(np.vstack([heard_w, network.noise_w[usable] + extra_w]) / wanted_w)
     with np.errstate(all="ignore"):
         curve = _curve(network), network.demand / capacity, 1 / network.max_rate
-    return items_of(terms, devices, weight, limits.places(airtime, capacity), curve)
+    return items_of(terms, devices, weight, limits.max_devices(airtime, capacity), curve)
 
 
 def _curve(network: Network) -> Curve:

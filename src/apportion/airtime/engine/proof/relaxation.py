@@ -31,10 +31,10 @@ PARAMS = RelaxationParams()
 
 def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
     """The bound, and the weights of the devices in range."""
-    capacity, places = limits.room_left(network).max(axis=1), network.num_devices
+    capacity, max_devices = limits.room_left(network).max(axis=1), network.num_devices
     if network.gain.size <= PARAMS.most_links:
         airtime = limits.lone_airtime(network, limits.lone_snr(network, slice(None)))
-        places = int(limits.places(airtime, capacity).sum())
+        max_devices = int(limits.max_devices(airtime, capacity).sum())
     else:
         airtime, capacity = (
             limits.least_airtime(network)[None],
@@ -46,7 +46,7 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
     if len(weight):
         count = math.floor(_dual(airtime, np.ones(len(weight)), capacity) + 1e-9)
         most = _dual(airtime, weight, capacity) if np.ptp(weight) else math.inf
-        bound = bound.lowered(min(count, places), most, weight)
+        bound = bound.lowered(min(count, max_devices), most, weight)
     return bound, weight
 
 

@@ -50,15 +50,15 @@ class Annealer:
             use = use @ site.overlaps + site.background[k]
             channel[k] = np.where(site.open_channels[k], use, np.inf).argmin()
         is_set = (now["channel"] >= 0) & ~site.pinned
-        power_w = np.where(is_set, np.minimum(now["power_w"], site.top_power_w), site.top_power_w)
+        power_w = np.where(is_set, np.minimum(now["power_w"], site.full_power_w), site.full_power_w)
         return new_solution(channel, power_w, np.full(self.num_devices, -1))
 
-    def settled(self, solution: Solution, lead_rate: Floats | None = None) -> Solution:
+    def settled(self, solution: Solution, best_user_rate: Floats | None = None) -> Solution:
         """What holds of a solution by exact sums, with all that fits added and idle APs off."""
         self._load(solution, PACKING, _CAREFUL)
         result = duplicate(solution)
         annealing.finish(
-            self.site, self.state, result, np.zeros(0) if lead_rate is None else lead_rate
+            self.site, self.state, result, np.zeros(0) if best_user_rate is None else best_user_rate
         )
         return result
 
@@ -107,8 +107,8 @@ class Annealer:
             reach=min(self.num_aps, WORK.reach),
             goal=goal,
         )
-        tries = [self._price(start, phase) for _ in range(starts)]
-        _, priced, self.state.aps["price"] = max(tries, key=lambda found: found[0])
+        transmissions = [self._price(start, phase) for _ in range(starts)]
+        _, priced, self.state.aps["price"] = max(transmissions, key=lambda found: found[0])
         self._pack(priced, packing * work, goal)
 
     def break_ties(self, work: float, step: float) -> None:
@@ -130,9 +130,9 @@ class Annealer:
 
     def raise_throughput(self, work: float, moves_channels: bool) -> None:
         """Carry the most, with no loss of value."""
-        lead_rate = np.zeros(self.num_aps)
-        self.settled(self.best, lead_rate)
-        rate = max(float(lead_rate.mean()), 1e-100)
+        best_user_rate = np.zeros(self.num_aps)
+        self.settled(self.best, best_user_rate)
+        rate = max(float(best_user_rate.mean()), 1e-100)
         first, last = (share * rate for share in COOLING.throughput_temperature)
         phase = Phase(THROUGHPUT, work, (first, last), (0.0, 0.0), self.num_aps)
         phase = phase._replace(value=rate * self.num_aps)
@@ -221,8 +221,8 @@ class Annealer:
     def _load(self, solution: Solution, aim: int, least_kept: float) -> None:
         tally = self.state.tally
         tally.limit, tally.least_kept = self.site.rules.capacity, least_kept
-        tally.least_exposure = least_kept * (least_kept == _CAREFUL)  # It is often truly 0.
-        tally.seeks_throughput = aim == THROUGHPUT or bool((solution.lead >= 0).any())
+        tally.least_worst_case = least_kept * (least_kept == _CAREFUL)  # It is often truly 0.
+        tally.seeks_throughput = aim == THROUGHPUT or bool((solution.best_user >= 0).any())
         tally.least_change = VALUE_TOLERANCE * max(solution.score.value, 1.0) * (aim > PACKING)
         annealing.load(self.site, self.state, solution)
 

@@ -11,8 +11,8 @@ from apportion.airtime.engine.search.association import (
     relieve,
     respond_all,
 )
+from apportion.airtime.engine.search.best_users import choose_best_user, link_rate
 from apportion.airtime.engine.search.changes import cost_of_changes
-from apportion.airtime.engine.search.leads import choose_lead, link_rate
 from apportion.airtime.engine.search.medium import list_hearers, listen, share_of, sum_received
 from apportion.airtime.engine.search.moves import force_link, retune, switch_off_if_idle
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
@@ -104,7 +104,7 @@ def load(site: Site, state: State, solution: Solution) -> None:
     for k in range(len(state.aps)):
         ap = state.aps[k]
         ap.channel, ap.power_w = solution.channel[k], solution.power_w[k]
-        ap.num_members, ap.num_hearers, ap.lead = 0, 0, solution.lead[k]
+        ap.num_members, ap.num_hearers, ap.best_user = 0, 0, solution.best_user[k]
         ap.num_shortlisted = 0
         ap.load = ap.slope = ap.stiffness = 0.0
     begin_move(state)
@@ -118,17 +118,19 @@ def load(site: Site, state: State, solution: Solution) -> None:
 
 
 @kernel
-def finish(site: Site, state: State, solution: Solution, lead_rate: Floats) -> None:
+def finish(site: Site, state: State, solution: Solution, best_user_rate: Floats) -> None:
     """Switch idle APs off, and write the state that `load` left into `solution`.
 
-    Unless `lead_rate` is empty, APs get leads, and it gets the rate of each.
+    Unless `best_user_rate` is empty, APs get best users, and it gets the rate of each.
     """
-    for k in range(len(lead_rate)):
-        if state.aps[k].lead < 0:
-            choose_lead(site, state, k)
-        lead_rate[k] = link_rate(site, state, state.aps[k].lead) if state.aps[k].lead >= 0 else 0.0
-        if lead_rate[k] == 0:
-            state.aps[k].lead = -1
+    for k in range(len(best_user_rate)):
+        if state.aps[k].best_user < 0:
+            choose_best_user(site, state, k)
+        best_user_rate[k] = (
+            link_rate(site, state, state.aps[k].best_user) if state.aps[k].best_user >= 0 else 0.0
+        )
+        if best_user_rate[k] == 0:
+            state.aps[k].best_user = -1
     for k in range(len(state.aps)):
         switch_off_if_idle(site, state, k)
     solution.score.value = state.tally.value
@@ -171,7 +173,7 @@ def _sweep(site: Site, state: State, phase: Phase, shape: float) -> None:
             ap.knee = shape * scale + state.tally.excused * ap.background
             ap.stiffness = 1 / (scale * scale * (1 - shape))
         else:
-            choose_lead(site, state, k)
+            choose_best_user(site, state, k)
     _respond_everyone(site, state)
     if aim == PACKING and shape > 0:
         draw_up_shortlists(site, state, value)
@@ -255,7 +257,7 @@ def _keep_if_best(site: Site, state: State, best: Solution, aim: int) -> None:
 def _write(state: State, solution: Solution) -> None:
     for k in range(len(state.aps)):
         solution.channel[k], solution.power_w[k] = state.aps[k].channel, state.aps[k].power_w
-        solution.lead[k] = state.aps[k].lead
+        solution.best_user[k] = state.aps[k].best_user
     for n in range(len(state.devices)):
         solution.link[n] = state.devices[n].link
     state.tally.work += len(state.devices) / 16

@@ -117,7 +117,7 @@ def respond(site: Site, state: State, n: int) -> None:
     device, tally = state.devices[n], state.tally
     present, old_share = device.link, device.share
     home = site.links[present].ap if present >= 0 else -1
-    only = led_by(site, state, n) if tally.seeks_throughput else -1
+    only = spare_link_of(site, state, n) if tally.seeks_throughput else -1
     best, best_share, best_value, best_cost = -1, 0.0, 0.0, 0.0
     for link in range(site.device_start[n], site.device_start[n + 1]):
         terms = site.links[np.uint64(link)]
@@ -145,10 +145,10 @@ def respond_all(site: Site, state: State, devices: Ints) -> None:
 
 
 @inline_step
-def led_by(site: Site, state: State, n: int) -> int:
+def spare_link_of(site: Site, state: State, n: int) -> int:
     """The link by which a device gets an AP's spare airtime, or -1."""
     for link in range(site.device_start[n], site.device_start[n + 1]):
-        if state.aps[site.links[link].ap].lead == link:
+        if state.aps[site.links[link].ap].best_user == link:
             return link
     return -1
 

@@ -1,4 +1,4 @@
-"""What the APs' settings do to a link: interference, who takes turns, and the time for a bit."""
+"""What the APs' settings do to a link: interference, who contends, and the time for a bit."""
 
 import math
 
@@ -29,52 +29,54 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
     own_w = ap.power_w * terms.gain
     if own_w < rules.sensitivity_w or own_w == 0:
         return math.inf
-    if rules.checks_answers and ap.interference_w > terms.bearable_w:
+    if rules.checks_acks and ap.interference_w > terms.bearable_w:
         return math.inf
-    if not rules.steering and _is_outshouted(site, state, terms.device, own_w):
+    if not rules.steering and _prefers_another(site, state, terms.device, own_w):
         return math.inf
     row = np.uint64(state.row[np.uint64(ap.channel)])
-    others_w, exposure_w = state.received_w[row, n] - own_w, 0.0
-    if rules.has_exposure:
-        exposure_w = state.exposure_w[row, n] - cell_w(rules.answer_w, ap.power_w) * terms.gain
+    others_w, worst_case_w = state.received_w[row, n] - own_w, 0.0
+    if rules.needs_worst_case:
+        worst_case_w = (
+            state.worst_case_w[row, n] - cell_w(rules.ack_power_w, ap.power_w) * terms.gain
+        )
     if rules.sense_w < math.inf:
-        hidden = state.num_loud[row, n] - (own_w >= rules.sense_w)
-        for i in range(ap.num_partners):
+        hidden = state.num_sensed[row, n] - (own_w >= rules.sense_w)
+        for i in range(ap.num_contenders):
             j = state.hearers[site.audible_start[terms.ap] + i]
-            partner_w = state.aps[j].power_w * site.gain[j, n]
-            others_w -= partner_w
-            exposure_w -= cell_w(rules.answer_w, state.aps[j].power_w) * site.gain[j, n]
-            hidden -= partner_w >= rules.sense_w
+            contender_w = state.aps[j].power_w * site.gain[j, n]
+            others_w -= contender_w
+            worst_case_w -= cell_w(rules.ack_power_w, state.aps[j].power_w) * site.gain[j, n]
+            hidden -= contender_w >= rules.sense_w
         if hidden:
             return math.inf
     tally = state.tally
     if others_w + terms.floor_w < tally.least_kept * state.received_w[row, n]:
         others_w = _interference_w(site, state, terms.ap, site.gain[:, terms.device], 0.0)
     others_w = max(others_w, 0.0)
-    sinr = terms.signal * ap.power_w / (others_w + terms.leak * ap.power_w + terms.floor_w)
+    sinr = terms.signal * ap.power_w / (others_w + terms.error_gain * ap.power_w + terms.floor_w)
     if sinr < rules.least_sinr:
         return math.inf
-    tries = 1 + rules.collision_share * ap.num_partners
-    if rules.has_exposure:
-        if max(exposure_w, 0.0) < tally.least_exposure * state.exposure_w[row, n]:
+    transmissions = 1 + rules.collision_share * ap.num_contenders
+    if rules.needs_worst_case:
+        if max(worst_case_w, 0.0) < tally.least_worst_case * state.worst_case_w[row, n]:
             gain = site.gain[:, terms.device]
-            exposure_w = _interference_w(site, state, terms.ap, gain, rules.answer_w)
-        if own_w < rules.least_sinr * exposure_w:
+            worst_case_w = _interference_w(site, state, terms.ap, gain, rules.ack_power_w)
+        if own_w < rules.least_sinr * worst_case_w:
             return math.inf
-        tries += rules.retry_share * math.sqrt(math.sqrt(max(exposure_w, 0.0) / own_w))
-    return float(max(time_at(site.rates, margin * sinr), terms.least_time) * tries)
+        transmissions += rules.retry_share * math.sqrt(math.sqrt(max(worst_case_w, 0.0) / own_w))
+    return float(max(time_at(site.rates, margin * sinr), terms.least_time) * transmissions)
 
 
 @inline_step
-def cell_w(answer_w: float, power_w: float) -> float:
-    """How loud a cell is, with its devices' answers."""
-    return max(power_w, answer_w) if power_w > 0 else 0.0
+def cell_w(ack_power_w: float, power_w: float) -> float:
+    """How strong a cell is, with its devices' ACKs."""
+    return max(power_w, ack_power_w) if power_w > 0 else 0.0
 
 
 @step
 def listen(site: Site, state: State, k: int) -> None:
     """Sum the interference at AP k, where the radio has a rule on that."""
-    if site.rules.checks_answers:
+    if site.rules.checks_acks:
         state.aps[k].interference_w = _interference_w(site, state, k, site.ap_gain[:, k], 0.0)
         state.tally.work += len(state.aps) / 16
 
@@ -90,33 +92,33 @@ def hears(site: Site, state: State, k: int, j: int) -> bool:
     """Whether AP k senses AP j."""
     listener, sender = state.aps[k], state.aps[j]
     shared = share_air(site, listener.channel, sender.channel) and listener.power_w > 0
-    return bool(shared and sender.power_w * site.ap_gain[j, k] >= site.rules.perhaps_w)
+    return bool(shared and sender.power_w * site.ap_gain[j, k] >= site.rules.sense_low_w)
 
 
 @inline_step
-def take_turns(site: Site, state: State, k: int, j: int) -> bool:
+def contend(site: Site, state: State, k: int, j: int) -> bool:
     """Whether each of two APs on one channel surely hears the other."""
     there_w = state.aps[k].power_w * site.ap_gain[k, j]
-    return bool(min(there_w, state.aps[j].power_w * site.ap_gain[j, k]) >= site.rules.surely_w)
+    return bool(min(there_w, state.aps[j].power_w * site.ap_gain[j, k]) >= site.rules.sense_high_w)
 
 
 @step
 def list_hearers(site: Site, state: State, k: int) -> None:
     """Find who hears AP k, and how busy it is with those that it hears."""
     ap, first = state.aps[k], site.audible_start[k]
-    ap.num_hearers = ap.num_partners = 0
+    ap.num_hearers = ap.num_contenders = 0
     ap.background = site.background[k, ap.channel] * (ap.power_w > 0)
     ap.busy = ap.load + ap.background
     for j in site.audible[first : site.audible_start[k + 1]]:
         if share_air(site, state.aps[j].channel, ap.channel):
             ap.busy += state.aps[j].load * hears(site, state, k, j)
             if hears(site, state, j, k):
-                mutual = take_turns(site, state, k, j)
-                place = ap.num_partners if mutual else ap.num_hearers
+                mutual = contend(site, state, k, j)
+                place = ap.num_contenders if mutual else ap.num_hearers
                 state.hearers[first + ap.num_hearers] = state.hearers[first + place]
                 state.hearers[first + place] = j
                 ap.num_hearers += 1
-                ap.num_partners += mutual
+                ap.num_contenders += mutual
 
 
 @step
@@ -139,13 +141,19 @@ def _change_row(site: Site, state: State, k: int, channel: int, old_w: float, ne
     before, after, rise_w = state.received_w[old], state.received_w[new], new_w - old_w
     for n in range(len(gain)):
         after[n] = before[n] + rise_w * gain[n]
-    before, after = state.exposure_w[old], state.exposure_w[new]
-    rise_w = cell_w(site.rules.answer_w, new_w) - cell_w(site.rules.answer_w, old_w)
+    before, after = state.worst_case_w[old], state.worst_case_w[new]
+    rise_w = cell_w(site.rules.ack_power_w, new_w) - cell_w(site.rules.ack_power_w, old_w)
     for n in range(len(after)):
         after[n] = before[n] + rise_w * gain[n]
-    loud_before, loud_after, sense_w = state.num_loud[old], state.num_loud[new], site.rules.sense_w
-    for n in range(len(loud_after)):
-        loud_after[n] = loud_before[n] + (new_w * gain[n] >= sense_w) - (old_w * gain[n] >= sense_w)
+    sensed_before, sensed_after, sense_w = (
+        state.num_sensed[old],
+        state.num_sensed[new],
+        site.rules.sense_w,
+    )
+    for n in range(len(sensed_after)):
+        sensed_after[n] = (
+            sensed_before[n] + (new_w * gain[n] >= sense_w) - (old_w * gain[n] >= sense_w)
+        )
     state.tally.work += _PASS_WORK * len(gain)
 
 
@@ -154,8 +162,8 @@ def sum_received(site: Site, state: State) -> None:
     """Work out what each device receives afresh, free of the drift of changes."""
     for row in state.row:
         fill(state.received_w[row], 0.0)
-        fill(state.exposure_w[row], 0.0)
-        state.num_loud[row][:] = 0
+        fill(state.worst_case_w[row], 0.0)
+        state.num_sensed[row][:] = 0
     for k in range(len(state.aps)):
         for channel in range(len(site.overlaps)):
             if site.overlaps[state.aps[k].channel, channel]:
@@ -170,20 +178,20 @@ def sum_received(site: Site, state: State) -> None:
 def _add_to_row(site: Site, state: State, k: int, row: int) -> None:
     power_w, gain = state.aps[k].power_w, site.gain[k]
     add_scaled(state.received_w[row], power_w, gain)
-    if site.rules.has_exposure:
-        add_scaled(state.exposure_w[row], cell_w(site.rules.answer_w, power_w), gain)
-    loud, sense_w = state.num_loud[row], site.rules.sense_w
-    for n in range(len(loud)):
-        loud[n] += power_w * gain[n] >= sense_w
+    if site.rules.needs_worst_case:
+        add_scaled(state.worst_case_w[row], cell_w(site.rules.ack_power_w, power_w), gain)
+    sensed, sense_w = state.num_sensed[row], site.rules.sense_w
+    for n in range(len(sensed)):
+        sensed[n] += power_w * gain[n] >= sense_w
 
 
 @inline_step
-def loudest_w(site: Site, state: State, n: int) -> float:
+def best_signal_w(site: Site, state: State, n: int) -> float:
     """The strongest signal among a device's links."""
-    loudest = 0.0
+    strongest = 0.0
     for link in range(site.device_start[n], site.device_start[n + 1]):
-        loudest = max(loudest, state.aps[site.links[link].ap].power_w * site.links[link].gain)
-    return loudest
+        strongest = max(strongest, state.aps[site.links[link].ap].power_w * site.links[link].gain)
+    return strongest
 
 
 @step
@@ -194,12 +202,12 @@ def _find_unlisted(site: Site, state: State, strongest_w: Floats) -> None:
         for n in range(len(gain)):
             strongest_w[n] = max(strongest_w[n], power_w * gain[n])
     for n in range(len(strongest_w)):
-        if loudest_w(site, state, n) >= strongest_w[n]:
+        if best_signal_w(site, state, n) >= strongest_w[n]:
             strongest_w[n] = 0.0
 
 
 @inline_step
-def _is_outshouted(site: Site, state: State, n: int, own_w: float) -> bool:
+def _prefers_another(site: Site, state: State, n: int, own_w: float) -> bool:
     equal_w = own_w * (1 + TOLERANCE / 2)
     for link in range(site.device_start[n], site.device_start[n + 1]):
         terms = site.links[np.uint64(link)]
@@ -209,11 +217,11 @@ def _is_outshouted(site: Site, state: State, n: int, own_w: float) -> bool:
 
 
 @inline_step
-def _interference_w(site: Site, state: State, k: int, gain: Floats, answer_w: float) -> float:
+def _interference_w(site: Site, state: State, k: int, gain: Floats, ack_power_w: float) -> float:
     """At a place with this `gain` from each AP. Summed term by term, it is free of cancellation."""
     total_w = 0.0
     for j in range(len(state.aps)):
         shared = j != k and share_air(site, state.aps[j].channel, state.aps[k].channel)
-        if shared and not take_turns(site, state, k, j):
-            total_w += cell_w(answer_w, state.aps[j].power_w) * gain[j]
+        if shared and not contend(site, state, k, j):
+            total_w += cell_w(ack_power_w, state.aps[j].power_w) * gain[j]
     return total_w

@@ -10,7 +10,6 @@ from apportion.airtime.engine.search.association import (
     begin_move,
     enqueue,
     evict,
-    led_by,
     marginal_price,
     member,
     net_gain,
@@ -19,16 +18,17 @@ from apportion.airtime.engine.search.association import (
     put_on,
     relieve,
     respond_all,
+    spare_link_of,
     take_off,
     undo_links,
 )
+from apportion.airtime.engine.search.best_users import choose_best_user, price_spare_airtime
 from apportion.airtime.engine.search.changes import cost_of_changes, count_changes
-from apportion.airtime.engine.search.leads import choose_lead, price_lead
 from apportion.airtime.engine.search.medium import (
+    best_signal_w,
     change_power,
     list_hearers,
     listen,
-    loudest_w,
     share_air,
     share_of,
 )
@@ -110,7 +110,7 @@ def force_link(site: Site, state: State, k: int, threshold: float) -> None:
     present = state.devices[n].link
     if present == link or share > site.rules.capacity:
         return
-    if tally.seeks_throughput and 0 <= led_by(site, state, n) != link:
+    if tally.seeks_throughput and 0 <= spare_link_of(site, state, n) != link:
         return
     begin_move(state)
     if present >= 0:
@@ -141,7 +141,7 @@ def switch_off_if_idle(site: Site, state: State, k: int) -> None:
     if (
         old_w > 0
         and not ap.num_members
-        and ap.lead < 0
+        and ap.best_user < 0
         and not site.pinned[k]
         and site.today[k].channel < 0
     ):
@@ -197,7 +197,7 @@ def _still_covers(site: Site, state: State, k: int, old_w: float) -> bool:
         for link in site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]:
             n = site.links[link].device
             relied = site.must_cover[n] and old_w * site.links[link].gain >= coverage_w
-            if relied and loudest_w(site, state, n) < coverage_w:
+            if relied and best_signal_w(site, state, n) < coverage_w:
                 return False
     return True
 
@@ -222,7 +222,7 @@ def _reprice(site: Site, state: State, k: int) -> None:
     add_load(site, state, k, rise)
     state.tally.work += 1 + state.aps[k].num_members
     if state.tally.seeks_throughput:
-        price_lead(site, state, k)
+        price_spare_airtime(site, state, k)
 
 
 @step
@@ -233,11 +233,11 @@ def _let_respond(site: Site, state: State, first: int, second: int) -> None:
             for link in site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]:
                 if _may_move(site, state, link):
                     enqueue(state, site.links[link].device)
-            state.aps[k].lead = -1
+            state.aps[k].best_user = -1
     respond_all(site, state, state.waiting[: state.tally.num_waiting])
     for k in (first, second):
         if k >= 0 and state.tally.seeks_throughput:
-            choose_lead(site, state, k)
+            choose_best_user(site, state, k)
 
 
 @inline_step

@@ -71,8 +71,8 @@ def propose(
 
 @step
 def _may_go_back(site: Site, k: int) -> bool:
-    now, top_w = site.today[k], site.top_power_w[k]
-    may_send = now.power_w == top_w or (now.power_w < top_w and not site.pinned[k])
+    now, full_w = site.today[k], site.full_power_w[k]
+    may_send = now.power_w == full_w or (now.power_w < full_w and not site.pinned[k])
     return bool(may_send and site.open_channels[k, now.channel])
 
 
@@ -147,10 +147,10 @@ def _other_channel(site: Site, state: State, k: int) -> int:
 @step
 def _any_power_w(site: Site, state: State, k: int) -> float:
     if site.pinned[k] or not below(state.rng, 4):
-        return float(site.top_power_w[k])
+        return float(site.full_power_w[k])
     if site.levels_w.shape[1]:
         return float(site.levels_w[k, below(state.rng, site.levels_w.shape[1])])
-    return float(site.top_power_w[k] * math.exp(-PARAMS.jump_range * uniform(state.rng)))
+    return float(site.full_power_w[k] * math.exp(-PARAMS.jump_range * uniform(state.rng)))
 
 
 @step
@@ -160,10 +160,10 @@ def _other_power_w(site: Site, state: State, k: int) -> float:
         return float(power_w)
     if uniform(rng) < PARAMS.jump_share:
         return _any_power_w(site, state, k) if below(rng, 3) else 0.0
-    direction = 1 if power_w >= site.top_power_w[k] or below(rng, 2) else -1  # Down is positive.
+    direction = 1 if power_w >= site.full_power_w[k] or below(rng, 2) else -1  # Down is positive.
     if not len(levels_w):
         size = PARAMS.finest_step * (PARAMS.widest_step / PARAMS.finest_step) ** uniform(rng)
-        return float(min(power_w * math.exp(-direction * size), site.top_power_w[k]))
+        return float(min(power_w * math.exp(-direction * size), site.full_power_w[k]))
     level = 0
     while level + 1 < len(levels_w) and levels_w[level] > power_w:
         level += 1

@@ -31,7 +31,7 @@ class RateLookup(NamedTuple):
 
 
 def rate_lookup(rates: Sequence[Sequence[float]] | None) -> RateLookup:
-    """The search takes half the judge's tolerance, so that rounding cannot undo its plans."""
+    """The search takes half the verifier's tolerance, so that rounding cannot undo its plans."""
     if rates is None:
         return RateLookup(np.zeros(0), np.zeros(0), np.zeros(0, np.uint16), 0)
     least_db, rate = np.transpose(rates)

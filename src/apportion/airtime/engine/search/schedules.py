@@ -21,7 +21,7 @@ class CoolingParams(NamedTuple):
             last. Room is then gathered on a few APs, where it adds up to a whole device.
         headroom_temperature: beside the 1/2 that the busiest AP costs at a shape of 0.
         headroom_shape: from balancing all APs to relieving just the busiest.
-        throughput_temperature: as a share of the rate of an average AP's lead.
+        throughput_temperature: as a share of the rate of an average AP's best user.
         reheating: how much hotter each further start of the second stage begins.
         stable_costs: with `stable`, what another channel costs and what another power does, in
             devices or as a share of the headroom: enough to stop changes that buy nothing.

@@ -13,8 +13,8 @@ from apportion.airtime.equations.channels import channels_of, neighbour_airtime,
 from apportion.airtime.equations.levels import (
     OVERFILL,
     TOLERANCE,
-    answer_w,
-    checks_answers,
+    ack_power_w,
+    checks_acks,
     least_gain,
     least_sinr,
     level_w,
@@ -30,7 +30,7 @@ from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.model.task import Task
 
-# The search takes half the judge's tolerance, so that its own rounding cannot undo its plans.
+# The search takes half the verifier's tolerance, so that its own rounding cannot undo its plans.
 _STRICTER = (1 - TOLERANCE / 2) / (1 - TOLERANCE)
 
 
@@ -39,7 +39,7 @@ class LinkParams(NamedTuple):
 
     Attributes:
         per_device: each device's strongest links. The work of a move grows with their square.
-        per_unsteered_device: more, since whichever AP is loudest at the planned powers must be
+        per_unsteered_device: more, since whichever AP is strongest at the planned powers must be
             among them.
     """
 
@@ -51,19 +51,19 @@ PARAMS = LinkParams()
 
 
 class Link:
-    """At power P, its SINR is signal * P / (interference + leak * P + floor_w)."""
+    """At power P, its SINR is signal * P / (interference + error_gain * P + floor_w)."""
 
     ap: int
     device: int
     gain: float
     signal: float  # 0 where the link is barred.
-    leak: float
+    error_gain: float
     floor_w: float
     value: float  # What serving by it is worth; 0 where it may not, or need not.
     demand: float
     margin: float  # The share of the SINR that counts toward the demand.
-    least_time: float  # 1 / the device's top rate.
-    bearable_w: float  # The most interference at its AP in which the device's answers are heard.
+    least_time: float  # 1 / the device's maximum rate.
+    bearable_w: float  # The most interference at its AP in which the device's ACKs are heard.
 
 
 class Today:
@@ -78,17 +78,17 @@ class Rules(NamedTuple):
 
     capacity: float
     sense_w: float
-    perhaps_w: float  # With the next, `sense_levels_w`.
-    surely_w: float
+    sense_low_w: float  # With the next, `sense_levels_w`.
+    sense_high_w: float
     sensitivity_w: float
     coverage_w: float
     steering: bool
     least_sinr: float
     collision_share: float
     retry_share: float
-    answer_w: float  # 0 where the radio takes answers for granted.
-    checks_answers: bool  # Whether interference at an AP can drown them.
-    has_exposure: bool  # Whether any rule needs the exposure.
+    ack_power_w: float  # 0 where the radio takes ACKs for granted.
+    checks_acks: bool  # Whether interference at an AP can drown them.
+    needs_worst_case: bool  # Whether any rule needs the worst-case interference.
     has_overlap: bool  # Whether any two channels share air.
     most_changes: int  # Of APs, from today's settings.
 
@@ -105,7 +105,7 @@ class Site(NamedTuple):
     by_ap: Ints  # The links again, by AP, and on each the likeliest first.
     ap_start: Ints  # AP k's stretch of by_ap.
     must_cover: Bools  # (devices,)
-    top_power_w: Floats  # (aps,)
+    full_power_w: Floats  # (aps,)
     pinned: Bools  # (aps,)
     levels_w: Floats  # (aps, steps) settable powers, highest first. No columns for any power.
     open_channels: Bools  # (aps, channels)
@@ -120,33 +120,33 @@ class Site(NamedTuple):
 def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
     """The links of each association in `keep` are among the site's."""
     network, radio = task.network, radio_of(task.network)
-    top_w, num_aps = settings.top_power_w(network), network.num_aps
-    links = _links(task, top_w, keep)
+    full_w, num_aps = settings.full_power_w(network), network.num_aps
+    links = _links(task, full_w, keep)
     device_start = np.searchsorted(links["device"], np.arange(network.num_devices + 1))
-    strength = links["gain"] * top_w[links["ap"]]
+    strength = links["gain"] * full_w[links["ap"]]
     by_ap = np.lexsort((-strength / strength[device_start[links["device"]]] ** 0.5, links["ap"]))
-    perhaps_w, surely_w = sense_levels_w(network)
+    sense_low_w, sense_high_w = sense_levels_w(network)
     channels = channels_of(network)
     overlaps = share_air(radio, channels)
     rules = Rules(
         capacity=radio.max_airtime * (1 + OVERFILL),
         sense_w=level_w(radio.carrier_sense_dbm),
-        perhaps_w=perhaps_w,
-        surely_w=surely_w,
+        sense_low_w=sense_low_w,
+        sense_high_w=sense_high_w,
         sensitivity_w=level_w(radio.sensitivity_dbm, 0.0) * _STRICTER,
         coverage_w=level_w(radio.coverage_dbm),
         steering=radio.steering,
         least_sinr=least_sinr(radio) * _STRICTER,
         collision_share=radio.collision_share,
         retry_share=radio.retry_share,
-        answer_w=0.0 if radio.device_power_dbm is None else answer_w(radio),
-        checks_answers=checks_answers(radio),
-        has_exposure=checks_answers(radio) or radio.retry_share > 0,
+        ack_power_w=0.0 if radio.device_power_dbm is None else ack_power_w(radio),
+        checks_acks=checks_acks(radio),
+        needs_worst_case=checks_acks(radio) or radio.retry_share > 0,
         has_overlap=bool(overlaps.sum() > len(channels)),
         most_changes=num_aps if network.max_changes is None else min(num_aps, network.max_changes),
     )
     ap_gain = relevant_gain(network)
-    heard = ap_gain * top_w[:, None] >= perhaps_w
+    heard = ap_gain * full_w[:, None] >= sense_low_w
     listener, audible = np.nonzero(heard | heard.T)
     return Site(
         gain=network.gain,
@@ -158,14 +158,14 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
         by_ap=by_ap,
         ap_start=np.searchsorted(links["ap"][by_ap], np.arange(num_aps + 1)),
         must_cover=settings.must_be_covered(network),
-        top_power_w=top_w,
+        full_power_w=full_w,
         pinned=settings.pinned(network),
         levels_w=np.ascontiguousarray(settings.power_levels_w(network)),
         open_channels=settings.open_channels(network),
         overlaps=overlaps,
         background=neighbour_airtime(network, channels),
         today=_today(network, channels),
-        neighbours=_neighbours(network, top_w, links, device_start),
+        neighbours=_neighbours(network, full_w, links, device_start),
         audible=audible.copy(),
         audible_start=np.searchsorted(listener, np.arange(num_aps + 1)),
     )
@@ -182,36 +182,36 @@ def links_to(site: Site, ap: Ints) -> Ints:
 def _today(network: Network, channels: Ints) -> Table:
     now, table = today(network), new_table(Today, network.num_aps)
     table["channel"] = np.where(now.is_known, (now.channel[:, None] == channels).argmax(axis=1), -1)
-    top_w = settings.top_power_w(network)
-    table["power_w"] = np.where(np.isclose(now.power_w, top_w, TOLERANCE, 0), top_w, now.power_w)
+    full_w = settings.full_power_w(network)
+    table["power_w"] = np.where(np.isclose(now.power_w, full_w, TOLERANCE, 0), full_w, now.power_w)
     return table
 
 
-def _links(task: Task, top_w: Floats, keep: Sequence[Ints]) -> Table:
+def _links(task: Task, full_w: Floats, keep: Sequence[Ints]) -> Table:
     network, radio = task.network, radio_of(task.network)
-    device, ap = _chosen_pairs(network, top_w, keep)
-    signal, leak, extra_w = link_terms(network, ap, device)
+    device, ap = _chosen_pairs(network, full_w, keep)
+    signal, error_gain, extra_w = link_terms(network, ap, device)
     allowed = network.gain[ap, device] >= least_gain(radio)
     if network.allowed is not None:
         allowed &= network.allowed[ap, device]
     wanted = allowed & ~task.free[device] & (task.request.objective != "throughput")
     links = new_table(Link, len(ap))
     links["ap"], links["device"], links["gain"] = ap, device, network.gain[ap, device]
-    links["signal"], links["leak"] = signal * allowed, leak
+    links["signal"], links["error_gain"] = signal * allowed, error_gain
     links["floor_w"] = network.noise_w[device] + extra_w
     links["value"] = task.link_values(device, ap) * wanted
     links["demand"] = network.demand[device]
     links["margin"] = units.db_to_linear(-network.margin_db[device])
     with np.errstate(all="ignore"):
         links["least_time"] = 1 / network.max_rate[device]
-        bearable_w = answer_w(radio) * links["gain"] / (least_sinr(radio) * _STRICTER)
+        bearable_w = ack_power_w(radio) * links["gain"] / (least_sinr(radio) * _STRICTER)
     links["bearable_w"] = bearable_w - network.noise_w[device]
     return links
 
 
-def _chosen_pairs(network: Network, top_w: Floats, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
-    """The device and the AP of each link. Barred APs still outshout others, and give coverage."""
-    radio, strongest = radio_of(network), partial(strongest_aps, network.gain, top_w)
+def _chosen_pairs(network: Network, full_w: Floats, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """The device and the AP of each link. Barred APs still draw devices, and give coverage."""
+    radio, strongest = radio_of(network), partial(strongest_aps, network.gain, full_w)
     if radio.steering:
         columns = [strongest(PARAMS.per_device, network.allowed)]
         if network.allowed is not None and radio.coverage_dbm is not None:
@@ -219,27 +219,29 @@ def _chosen_pairs(network: Network, top_w: Floats, keep: Sequence[Ints]) -> tupl
     else:
         columns = [strongest(PARAMS.per_unsteered_device)]
     device, ap = distinct_pairs([*columns, *keep])
-    strength = network.gain[ap, device] * top_w[ap]
+    strength = network.gain[ap, device] * full_w[ap]
     order = np.lexsort((-strength, device))
     order = order[strength[order] > 0]
     return device[order], ap[order]
 
 
-def _neighbours(network: Network, top_w: Floats, links: Table, device_start: Ints) -> Ints:
-    """Two APs are close where one is loud, beside the other, at the other's devices."""
+def _neighbours(network: Network, full_w: Floats, links: Table, device_start: Ints) -> Ints:
+    """Two APs are close where one is strong, beside the other, at the other's devices."""
     heard = np.flatnonzero(np.diff(device_start))
     home, own_w = np.zeros(network.num_devices, np.int64), np.full(network.num_devices, np.inf)
     home[heard] = links["ap"][device_start[heard]]
-    own_w[heard] = links["gain"][device_start[heard]] * top_w[home[heard]]
+    own_w[heard] = links["gain"][device_start[heard]] * full_w[home[heard]]
     coupling = np.zeros((network.num_aps, network.num_aps))
-    _add_coupling(network.gain, top_w, home, own_w, coupling)
+    _add_coupling(network.gain, full_w, home, own_w, coupling)
     coupling = coupling + coupling.T
     np.fill_diagonal(coupling, np.inf)
     return np.argsort(-coupling, axis=1, kind="stable")
 
 
 @kernel
-def _add_coupling(gain: Floats, top_w: Floats, home: Ints, own_w: Floats, coupling: Floats) -> None:
+def _add_coupling(
+    gain: Floats, full_w: Floats, home: Ints, own_w: Floats, coupling: Floats
+) -> None:
     for k in range(len(gain)):
         for n in range(len(home)):
-            coupling[k, home[n]] += min(gain[k, n] * top_w[k] / own_w[n], 1.0)
+            coupling[k, home[n]] += min(gain[k, n] * full_w[k] / own_w[n], 1.0)

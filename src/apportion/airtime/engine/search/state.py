@@ -24,13 +24,13 @@ class Ap:
     background: float  # The airtime of the neighbours that it hears.
     num_members: int
     num_hearers: int
-    num_partners: int  # Its first hearers, with which it takes turns.
-    interference_w: float  # What it receives from the APs that it does not take turns with.
+    num_contenders: int  # Its first hearers, with which it contends.
+    interference_w: float  # What it receives from the APs that it does not contend with.
     price: float  # The Lagrange multiplier of its airtime.
     slope: float
     stiffness: float
     knee: float
-    lead: int  # The link that gets its spare airtime, or -1.
+    best_user: int  # The link that gets its spare airtime, or -1.
     num_shortlisted: int
     home_channel: int  # The one that it would rather keep, or -1,
     home_power_w: float  # and the same for its power.
@@ -63,7 +63,7 @@ class Tally:
     least_change: float  # If positive, a larger change in value outweighs any penalty.
     seeks_throughput: bool
     least_kept: float  # Where interference is a smaller share of all received, it is summed anew.
-    least_exposure: float  # The same for the exposure.
+    least_worst_case: float  # The same for the worst-case interference.
     num_spares: int  # The spare rows that the move has used.
     channel_cost: float  # Of an AP that is not on its home channel,
     power_cost: float  # and of one that is, but at another power.
@@ -81,9 +81,9 @@ class State(NamedTuple):
     hearers: Ints  # The APs that hear AP k, from site.audible_start[k] on.
     row: Ints  # Each channel's row in the next three, then the spare rows.
     received_w: Floats  # (rows, devices) from all APs on a channel.
-    exposure_w: Floats  # (rows, devices) the same at `cell_w`, where a rule needs it.
-    num_loud: NDArray[np.int32]  # (rows, devices) how many of them reach the carrier-sense level.
-    unlisted_w: Floats  # (devices,) the loudest AP, where the device has no link to that; else 0.
+    worst_case_w: Floats  # (rows, devices) the same at `cell_w`, where a rule needs it.
+    num_sensed: NDArray[np.int32]  # (rows, devices) how many of them reach the carrier-sense level.
+    unlisted_w: Floats  # (devices,) the strongest AP, where the device has no link to that; else 0.
     noted: Ints  # The devices that the move has changed.
     waiting: Ints  # Those that it has yet to look at.
     saved_aps: Table
@@ -104,7 +104,7 @@ class Solution(NamedTuple):
     channel: Ints
     power_w: Floats
     link: Ints
-    lead: Ints
+    best_user: Ints
     score: Score
 
 
@@ -127,8 +127,8 @@ def new_state(site: Site, seed: int) -> State:
         hearers=np.zeros(len(site.audible), np.int64),
         row=np.arange(num_rows),
         received_w=np.zeros((num_rows, num_devices)),
-        exposure_w=np.zeros((num_rows, num_devices if site.rules.has_exposure else 0)),
-        num_loud=np.zeros((num_rows, num_devices if senses else 0), np.int32),
+        worst_case_w=np.zeros((num_rows, num_devices if site.rules.needs_worst_case else 0)),
+        num_sensed=np.zeros((num_rows, num_devices if senses else 0), np.int32),
         unlisted_w=np.zeros(num_devices),
         noted=np.zeros(num_devices, np.int64),
         waiting=np.zeros((MOST_CHANGES + 2) * num_devices + 8, np.int64),

@@ -15,7 +15,7 @@ from apportion.one_channel.engine.linalg.scaling import (
 from apportion.one_channel.engine.linalg.totals import TOTAL, Choice, received_power, responses
 from apportion.one_channel.equations.links import target_sinr
 from apportion.one_channel.equations.rates import rates_of
-from apportion.one_channel.equations.rules import scaled_to_budgets
+from apportion.one_channel.equations.rules import within_max_power
 
 
 def choice_in(block: Scaled, ap: Ints) -> Choice:
@@ -52,10 +52,10 @@ def least_powers(
 
 
 def needed_shares(snr: Floats, choice: Choice, total: Floats) -> Floats:
-    """(devices,) the share of its AP's budget that each link needs at these totals."""
+    """(devices,) the share of its AP's power limit that each link needs at these totals."""
     return choice.cost * (received_power(snr, total) + choice.floor)
 
 
 def in_watts(network: Network, ap: Ints, share: Floats) -> Allocation:
     """The allocation of these shares."""
-    return Allocation(ap, scaled_to_budgets(network, ap, share * network.max_power_w[ap]))
+    return Allocation(ap, within_max_power(network, ap, share * network.max_power_w[ap]))

@@ -1,4 +1,4 @@
-"""The engine's units: each AP's power as a share of its budget, each device's in units of noise.
+"""The engine's units: an AP's power as a share of its maximum, a device's in units of its noise.
 
 With `total` the share that each AP sends, device n needs this share of AP k:
 
@@ -55,7 +55,7 @@ def within_reach(cost: Floats, snr: Floats, floor: Floats) -> Floats:
 def full_power_snr(
     network: Network, devices: slice | Ints, aps: slice | Ints = slice(None)
 ) -> Floats:
-    """(devices, aps) what each device receives of each AP's whole budget."""
+    """(devices, aps) what each device receives of each AP's whole power limit."""
     per_watt = network.max_power_w[aps] / network.noise_w[devices, None]
     snr: Floats = np.multiply(network.gain[:, devices][aps].T, per_watt, out=per_watt)
     return snr

@@ -27,11 +27,11 @@ class Choice(NamedTuple):
 
 
 def responses(
-    snr: Floats, choice: Choice, clock: Clock | None = None, *, budgets: bool = True
+    snr: Floats, choice: Choice, clock: Clock | None = None, *, power_limits: bool = True
 ) -> Floats | None:
     """(aps + 2, aps) `response` from scratch, or None if the choice is infeasible.
 
-    Without `budgets`, totals may pass 1, and None means that no power is enough.
+    Without `power_limits`, totals may pass 1, and None means that no power is enough.
     Only non-negative terms are summed, so even the smallest entries are accurate.
     """
     num_aps = snr.shape[1]
@@ -41,7 +41,7 @@ def responses(
     for aps in blocks(num_aps, num_aps * num_aps // 64):
         if aps.start and clock is not None:
             clock.check()
-        if not _eliminate(system, response, rows, aps.start, aps.stop, budgets):
+        if not _eliminate(system, response, rows, aps.start, aps.stop, power_limits):
             return None
     return response
 
@@ -54,24 +54,24 @@ def received_power(snr: Floats, total: Floats) -> Floats:
 
 @step
 def load_if_it_fits(response: Floats, k: int, snr: Floats, cost: float, floor: float) -> float:
-    """The load that a device would put on AP k; infinite if it overloads or breaks a budget."""
+    """The load that a device would put on AP k; infinite if it does not fit."""
     load = cost * dot(snr, response[k])
     if not load < 1:
         return np.inf
     rise = share_on_joining(response, snr, cost, floor, load)
-    return load if fits_budgets(response[TOTAL], rise, response[k]) else np.inf
+    return load if fits_power_limits(response[TOTAL], rise, response[k]) else np.inf
 
 
 @step
 def share_on_joining(
     response: Floats, snr: Floats, cost: float, floor: float, load: float
 ) -> float:
-    """The share of its AP's budget that a device with this `load` would get."""
+    """The share of its AP's power limit that a device with this `load` would get."""
     return cost * (dot(snr, response[TOTAL]) + floor) / (1 - load)
 
 
 @vector_step
-def fits_budgets(total: Floats, rise: float, direction: Floats) -> bool:
+def fits_power_limits(total: Floats, rise: float, direction: Floats) -> bool:
     """Whether total + rise * direction is at most 1 on every AP."""
     within = 0
     for j in range(len(total)):
@@ -108,14 +108,16 @@ def _sum_rows(snr: Floats, choice: Choice, system: Floats) -> None:
 
 @kernel
 def _eliminate(
-    system: Floats, response: Floats, rows: Ints, first: int, last: int, budgets: bool
+    system: Floats, response: Floats, rows: Ints, first: int, last: int, power_limits: bool
 ) -> bool:
     """Add the rows of APs first to last - 1, each as if it were one device."""
     for k in range(first, last):
         row, floor = system[k, :-1], system[k, -1]
         if floor > 0:
             load = (
-                load_if_it_fits(response, k, row, 1.0, floor) if budgets else dot(row, response[k])
+                load_if_it_fits(response, k, row, 1.0, floor)
+                if power_limits
+                else dot(row, response[k])
             )
             if not load < 1:
                 return False

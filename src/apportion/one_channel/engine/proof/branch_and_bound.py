@@ -58,12 +58,12 @@ class BranchAndBound:
     def __init__(
         self,
         problem: ProblemData,
-        places: int,
+        max_devices: int,
         known: tuple[float, float],
         take: Callable[[Ints], bool],
         clock: Clock,
     ) -> None:
-        """At most `places` devices fit, and `known` is the weight and bound to start from.
+        """At most `max_devices` devices fit, and `known` is the weight and bound to start from.
 
         `take` is given each better association, and says whether real powers can meet it.
         """
@@ -72,8 +72,8 @@ class BranchAndBound:
         self._take = take
         self._work = 0.0
         self._devices = np.flatnonzero((problem.cost.min(axis=1) < np.inf) | problem.forced)
-        self._levels = min(places, len(self._devices)) + 1
-        self._crowded = len(self._devices) > PARAMS.crowding * places
+        self._levels = min(max_devices, len(self._devices)) + 1
+        self._crowded = len(self._devices) > PARAMS.crowding * max_devices
         self._sets_gave_up = False
         self._scratch = np.empty(len(problem.snr), np.int64)
         self._need, self._turn, self._started = math.inf, 0, set[bool]()

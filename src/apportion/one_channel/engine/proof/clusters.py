@@ -13,7 +13,9 @@ from apportion.ratios.items import Items, items_of
 from apportion.ratios.prover import RatioProver
 
 
-def ratio_items(network: Network, target: Floats, weight: Floats, places: Ints, aps: Ints) -> Items:
+def ratio_items(
+    network: Network, target: Floats, weight: Floats, max_devices: Ints, aps: Ints
+) -> Items:
     """The problem of just these APs, with all others silent."""
     everyone = np.arange(network.num_devices)
     snr = network.gain[aps] * (network.max_power_w[aps, None] / network.noise_w)
@@ -23,12 +25,12 @@ def ratio_items(network: Network, target: Floats, weight: Floats, places: Ints, 
         usable = np.flatnonzero((within_reach(cost, snr[row], floor) < np.inf) & (weight > 0))
         terms.append(cost[usable] * np.vstack([snr[:, usable], floor[usable]]))
         devices.append(usable)
-    return items_of(terms, devices, weight, places[aps])
+    return items_of(terms, devices, weight, max_devices[aps])
 
 
-def clusters_of(neighbours: Ints, places: Ints, size: int) -> Iterator[Ints]:
+def clusters_of(neighbours: Ints, max_devices: Ints, size: int) -> Iterator[Ints]:
     """Disjoint groups of two or more APs that have places, each an AP and its nearest."""
-    free = places > 0
+    free = max_devices > 0
     for row in neighbours:
         cluster = row[free[row]][:size]
         if free[row[0]] and len(cluster) > 1:
@@ -40,11 +42,16 @@ class Clusters:
     """A plan serves no more than the sum of what each cluster could with all others silent."""
 
     def __init__(
-        self, network: Network, target: Floats, places: Ints, clusters: list[Ints]
+        self, network: Network, target: Floats, max_devices: Ints, clusters: list[Ints]
     ) -> None:
-        self._network, self._target, self._places, self._waiting = network, target, places, clusters
+        self._network, self._target, self._max_devices, self._waiting = (
+            network,
+            target,
+            max_devices,
+            clusters,
+        )
         self._provers: list[RatioProver] = []
-        self._rest = int(places.sum())
+        self._rest = int(max_devices.sum())
 
     @property
     def count(self) -> int:
@@ -62,10 +69,10 @@ class Clusters:
         while self._waiting:
             clock.check()
             aps = self._waiting.pop()
-            places = int(self._places[aps].sum())
-            items = ratio_items(self._network, self._target, ones, self._places, aps)
-            self._provers.append(RatioProver(items, 0.0, places))
-            self._rest -= places
+            max_devices = int(self._max_devices[aps].sum())
+            items = ratio_items(self._network, self._target, ones, self._max_devices, aps)
+            self._provers.append(RatioProver(items, 0.0, max_devices))
+            self._rest -= max_devices
         busy = [prover for prover in self._provers if not prover.is_finished]
         list(pool.map(lambda prover: prover.advance(work / len(busy)), busy))
         clock.check()

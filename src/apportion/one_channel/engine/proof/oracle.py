@@ -33,7 +33,7 @@ class Iterates(NamedTuple):
     """The iterates of the search for a certificate, or for an association that fits."""
 
     price: Floats  # (aps,)
-    budget_price: Floats  # (aps,) the part of the price that stands for the AP's budget.
+    limit_price: Floats  # (aps,) the part of the price that stands for the AP's power limit.
     total: Floats  # (aps,)
     scratch: Floats  # (aps,)
     ap: Ints  # (devices,) the cheapest AP of each device in the set.
@@ -41,7 +41,7 @@ class Iterates(NamedTuple):
 
 
 class FeasibilityOracle:
-    """Judges sets of devices, each of which must have a usable link."""
+    """Evaluates sets of devices, each of which must have a usable link."""
 
     def __init__(self, problem: ProblemData, clock: Clock) -> None:
         self.problem = problem
@@ -51,7 +51,7 @@ class FeasibilityOracle:
         per_ap = [np.empty(num_aps) for _ in range(4)]
         self.iterates = Iterates._make([*per_ap, np.full(num_devices, -1), np.empty(num_devices)])
 
-    def judge(self, devices: Ints, rounds: int) -> int:
+    def decide(self, devices: Ints, rounds: int) -> int:
         """FITS (by `iterates.ap`), REFUTED, or UNDECIDED after this many rounds."""
         cells = len(devices) * len(self.iterates.price)
         burst, done = max(1, int(PARAMS.burst / max(cells, 1))), 0
@@ -72,7 +72,7 @@ class FeasibilityOracle:
                 smaller := self._shortest_prefix(devices, rounds)
             ) < PARAMS.worthwhile_cut * len(devices):
                 devices = smaller
-                self.judge(devices, rounds)
+                self.decide(devices, rounds)
             devices = smaller
         except OutOfTime:
             pass
@@ -85,7 +85,7 @@ class FeasibilityOracle:
         while high - low > max(1, low // 50):
             self.clock.check()
             size = min(4 * low, (low + high) // 2)
-            if self.judge(devices[:size], rounds) == REFUTED:
+            if self.decide(devices[:size], rounds) == REFUTED:
                 high = size
             else:
                 low = size
@@ -100,11 +100,11 @@ def _iterate(
 
     The prices follow the dual uplink, and the totals the downlink of their association.
     """
-    price, budget_price = iterates.price, iterates.budget_price
+    price, limit_price = iterates.price, iterates.limit_price
     total, harm = iterates.total, iterates.scratch
     if not first:
         for k in range(len(price)):
-            price[k] = budget_price[k] = total[k] = 1.0
+            price[k] = limit_price[k] = total[k] = 1.0
     for done in range(first, last):
         if _downlink_fits(problem, devices, iterates):
             return FITS, done + 1
@@ -113,11 +113,11 @@ def _iterate(
             return REFUTED, done + 1
         priced_supply = 0.0
         for k in range(len(price)):
-            budget_price[k] *= np.sqrt(np.sqrt(np.sqrt(max(total[k], 1e-3))))
-            priced_supply += budget_price[k]
+            limit_price[k] *= np.sqrt(np.sqrt(np.sqrt(max(total[k], 1e-3))))
+            priced_supply += limit_price[k]
         for k in range(len(price)):
-            budget_price[k] = max(budget_price[k] / priced_supply, 1e-12)
-            price[k] = budget_price[k] + harm[k] / priced_demand
+            limit_price[k] = max(limit_price[k] / priced_supply, 1e-12)
+            price[k] = limit_price[k] + harm[k] / priced_demand
     return UNDECIDED, last
 
 

@@ -40,14 +40,14 @@ def pooled_bound(capacity: Capacity, weight: Floats) -> Bound:
     """The per-AP limit, and a knapsack in which every device takes its least share of any AP."""
     reachable = np.isfinite(capacity.least_share)
     share, weight = capacity.least_share[reachable], weight[reachable]
-    budgets = np.count_nonzero(capacity.places) * (1 + ROUNDING)
-    count = int(min(capacity.places.sum(), (np.sort(share).cumsum() <= budgets).sum()))
+    power_limits = np.count_nonzero(capacity.max_devices) * (1 + ROUNDING)
+    count = int(min(capacity.max_devices.sum(), (np.sort(share).cumsum() <= power_limits).sum()))
     heaviest = float(np.sort(weight)[len(weight) - count :].sum())
     if not count or weight.min() == weight.max():
         return Bound(count, heaviest)
     share = np.maximum(share, 1e-200)
     order = np.argsort(-weight / share)
-    taken = np.clip((budgets - share[order].cumsum()) / share[order] + 1, 0, 1)
+    taken = np.clip((power_limits - share[order].cumsum()) / share[order] + 1, 0, 1)
     return Bound(count, min(heaviest, float(taken @ weight[order]) * (1 + ROUNDING)))
 
 
@@ -59,7 +59,7 @@ def conflict_bound(problem: ProblemData, clock: Clock, work: float) -> Bound:
     while (
         oracle.work < work
         and not clock.expired
-        and oracle.judge(left, PARAMS.oracle_rounds) == REFUTED
+        and oracle.decide(left, PARAMS.oracle_rounds) == REFUTED
     ):
         conflict = oracle.shrink(left, PARAMS.oracle_rounds)
         count, weight = count - 1, weight - float(problem.weight[conflict].min())
@@ -68,27 +68,34 @@ def conflict_bound(problem: ProblemData, clock: Clock, work: float) -> Bound:
 
 
 def order_bound(
-    network: Network, target: Floats, places: Ints, neighbours: Ints, clock: Clock, cells: float
+    network: Network,
+    target: Floats,
+    max_devices: Ints,
+    neighbours: Ints,
+    clock: Clock,
+    cells: float,
 ) -> int:
     """Whatever the totals, they have an order, and an AP hears those above it at its own power.
 
-    So a cluster of APs serves at most what its best order allows. Clusters are as large as a budget
-    of `cells` shares permits, and interference between them is ignored.
+    So a cluster of APs serves at most what its best order allows. Clusters are as large as a power
+    limit of `cells` shares permits, and interference between them is ignored.
     """
     size = min(PARAMS.largest_cluster, int(np.log2(2 * cells / network.gain.size + 1)))
-    count = int(places.sum())
+    count = int(max_devices.sum())
     target = np.where(target > 0, target, np.inf)
-    for cluster in clusters_of(neighbours, places, size) if size >= PARAMS.least_cluster else ():
+    for cluster in (
+        clusters_of(neighbours, max_devices, size) if size >= PARAMS.least_cluster else ()
+    ):
         if not clock.expired:
             fitting = [
-                _fitting(network, target, cluster, i, places[k]) for i, k in enumerate(cluster)
+                _fitting(network, target, cluster, i, max_devices[k]) for i, k in enumerate(cluster)
             ]
-            count -= int(places[cluster].sum()) - _best_order(fitting)
+            count -= int(max_devices[cluster].sum()) - _best_order(fitting)
     return count
 
 
-def _fitting(network: Network, target: Floats, cluster: Ints, i: int, places: int) -> Ints:
-    """How many devices AP cluster[i] can take, for each subset of the others that outshout it."""
+def _fitting(network: Network, target: Floats, cluster: Ints, i: int, max_devices: int) -> Ints:
+    """How many devices AP cluster[i] can take, for each set of others that send more."""
     k = cluster[i]
     own = slice(k, k + 1)
     cost = link_cost(network, target, own)[0] / network.max_power_w[k]
@@ -98,17 +105,17 @@ def _fitting(network: Network, target: Floats, cluster: Ints, i: int, places: in
     share[0] = heard[i] + network.noise_w[usable] * cost[usable]
     for bit, other in enumerate(np.delete(heard, i, axis=0)):
         np.add(share[: 1 << bit], other, out=share[1 << bit : 2 << bit])
-    return count_fitting(share, places)
+    return count_fitting(share, max_devices)
 
 
 def _best_order(fitting: list[Ints]) -> int:
-    """Dynamic programming over the set of loudest APs."""
+    """Dynamic programming over the set of strongest APs."""
     tables = [table.tolist() for table in fitting]
     best = [0] * (1 << len(tables))
-    for loudest in range(1, len(best)):
+    for strongest in range(1, len(best)):
         for i, table in enumerate(tables):
-            if loudest >> i & 1:
-                above = loudest ^ (1 << i)
+            if strongest >> i & 1:
+                above = strongest ^ (1 << i)
                 without_bit = (above & ((1 << i) - 1)) | (above >> (i + 1) << i)
-                best[loudest] = max(best[loudest], best[above] + table[without_bit])
+                best[strongest] = max(best[strongest], best[above] + table[without_bit])
     return best[-1]

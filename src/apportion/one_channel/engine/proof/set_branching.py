@@ -12,7 +12,7 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel, step
 from apportion.compiled.vectors import copy, dot, fill
-from apportion.one_channel.engine.linalg.totals import TOTAL, fits_budgets, shift
+from apportion.one_channel.engine.linalg.totals import TOTAL, fits_power_limits, shift
 from apportion.one_channel.engine.proof.certificate import cheapest, refutes
 from apportion.one_channel.engine.proof.problem import ProblemData
 from apportion.one_channel.engine.proof.tree import (
@@ -32,12 +32,12 @@ class PolicyParams(NamedTuple):
 
     Attributes:
         rounds: to place one device. It almost always ends within a few.
-        budget_rounds: to steer devices off an AP that is over its budget. After that, branching on
-            links is quicker.
+        limit_rounds: to steer devices off an AP that is over its maximum power. After that,
+            branching on links is quicker.
     """
 
     rounds: int = 20
-    budget_rounds: int = 6
+    limit_rounds: int = 6
 
 
 PARAMS = PolicyParams()
@@ -123,8 +123,8 @@ def _list_members(ap: Ints, devices: Ints) -> int:
 def _admit(problem: ProblemData, tree: Tree, depth: int, n: int, members: Ints) -> bool:
     """Place device n, moving others if need be. False only with a certificate.
 
-    No device's uplink power can pass the sum of the budgets. So give n that much, let the others
-    adapt to it, and see whether n then needs less.
+    No device's uplink power can pass the sum of the power limits. So give n that much, let the
+    others adapt to it, and see whether n then needs less.
     """
     response, noise, price = tree.response[depth], tree.noise, tree.price
     snr, most = problem.snr[n], float(len(tree.rows))
@@ -137,20 +137,20 @@ def _admit(problem: ProblemData, tree: Tree, depth: int, n: int, members: Ints) 
         if priced_cost < most and problem.cost[n, k] * dot(snr, response[k]) < 1:
             shift(response, tree.rows, k, snr, problem.cost[n, k], problem.floor[n, k])
             tree.ap[depth, n] = k
-            return _respects_budgets(problem, tree, depth, members)
+            return _respects_limits(problem, tree, depth, members)
         if not _improve_policy(problem, tree, depth, members, price):
             break
     return not refutes(problem, members, price, tree.harm)[0]
 
 
 @step
-def _respects_budgets(problem: ProblemData, tree: Tree, depth: int, members: Ints) -> bool:
-    """Steer devices away from APs that are over budget. False only with a certificate."""
+def _respects_limits(problem: ProblemData, tree: Tree, depth: int, members: Ints) -> bool:
+    """Steer devices away from APs that are over power limit. False only with a certificate."""
     response, noise, price = tree.response[depth], tree.noise, tree.price
     total = response[TOTAL]
     fill(noise, 1.0)
-    for _ in range(PARAMS.budget_rounds):
-        if fits_budgets(total, 0.0, total):
+    for _ in range(PARAMS.limit_rounds):
+        if fits_power_limits(total, 0.0, total):
             break
         for j in range(len(noise)):
             noise[j] *= min(max(total[j] * total[j], 0.05), 2.0)
@@ -194,4 +194,4 @@ def _is_plan(tree: Tree, depth: int, members: Ints) -> bool:
     total, placed = tree.response[depth, TOTAL], True
     for n in members:
         placed &= tree.ap[depth, n] >= 0
-    return placed and fits_budgets(total, 0.0, total)
+    return placed and fits_power_limits(total, 0.0, total)

@@ -123,7 +123,7 @@ def search_from(task: OneChannelTask, search: Search, ap: Ints) -> None:
 
 
 def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> None:
-    per_ap = limit / max(1, int(np.count_nonzero(task.capacity.places)))
+    per_ap = limit / max(1, int(np.count_nonzero(task.capacity.max_devices)))
     work, devices = task.effort * _work(_size(search, limit), limit), search.num_devices
     cooling = Cooling(work, goal, _temperature(per_ap), COOLING.penalty_weight)
     full_power, price = np.ones(search.num_aps), STRATEGY.first_price * per_ap

@@ -1,8 +1,8 @@
 """Congestion: how near a packing is to overload. The searches keep it low to leave room for more.
 
 It has three terms. log det (I - A)^-1 grows as interference feeds back on itself. The fourth root
-of each total counts a quiet AP's power nearly as much as a loud one's. A barrier keeps each AP
-back from its budget, where it would block every device that it hears of.
+of each total counts a weak AP's power nearly as much as a strong one's. A barrier keeps each AP
+back from its power limit, where it would block every device that it hears of.
 """
 
 import math
@@ -23,7 +23,7 @@ class CongestionParams(NamedTuple):
         feedback: for log det. A link at a load of 0.8 then adds about one unit.
         power: for the fourth roots. A tenfold rise of an AP from 1% adds about as much as a load of
             0.6.
-        barrier: for the barrier, which then outweighs a device from about 85% of a budget on.
+        barrier: for the barrier, which then outweighs a device from about 85% of a power limit on.
     """
 
     feedback: float = 0.6

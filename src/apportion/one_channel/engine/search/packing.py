@@ -19,7 +19,7 @@ class Packing(NamedTuple):
     """A feasible choice of links at its least power."""
 
     link: Ints  # (devices,) the serving link, or -1.
-    cost: Floats  # (devices,) that link's cost; more for a device held at its top rate.
+    cost: Floats  # (devices,) that link's cost; more for a device held at its maximum rate.
     response: Floats  # See `totals`.
     members: Ints  # AP k's serving links, from links.ap_start[k] on.
     place: Ints  # (devices,) where in `members` the serving link is.
@@ -42,7 +42,7 @@ class Solution(NamedTuple):
     link: Ints
     cost: Floats
     total: Floats  # (aps,) totals that cover what the links need, and the spare power.
-    lead: Ints  # (aps,) the link that gets each AP's spare power, or -1.
+    best_user: Ints  # (aps,) the link that gets each AP's spare power, or -1.
     spare: Floats  # (aps,)
     score: Score
 

@@ -21,16 +21,16 @@ def powers_of(network: Network, links: LinkTable, solution: Solution) -> Allocat
         total, spare = _without_drift(links.snr, choice, spare, total)
         share = needed_shares(links.snr, choice, total) / (1 + PADDING / 2)
     ap, giving = choice.ap.copy(), np.flatnonzero(spare > 0)
-    leads = links.device[solution.lead[giving]]
-    ap[leads] = giving
-    share[leads] += spare[giving]
+    best_users = links.device[solution.best_user[giving]]
+    ap[best_users] = giving
+    share[best_users] += spare[giving]
     return in_watts(network, in_network(links, ap), share)
 
 
 def _without_drift(
     snr: Floats, choice: Choice, spare: Floats, total: Floats
 ) -> tuple[Floats, Floats]:
-    """The totals worked out afresh, and the spare power scaled to fit them in the budgets."""
+    """The totals worked out afresh, and the spare power scaled to fit them in the power limits."""
     response = responses(snr, choice)
     if response is None:
         return np.clip(total, 0, 1), spare

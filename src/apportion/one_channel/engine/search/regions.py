@@ -2,7 +2,8 @@
 
 While only the APs of one region gain or lose devices, only their rows of `response` are needed,
 so an update costs (region x aps) and not (aps x aps). Closing the region brings the other rows up
-to date in one pass. The search is still exact: every AP's total and budget is tracked throughout.
+to date in one pass. The search is still exact: every AP's total and power limit is tracked
+throughout.
 """
 
 from typing import NamedTuple
@@ -225,14 +226,14 @@ def _is_settled(links: LinkTable, packing: Packing, region: Region, serving: int
 
 @kernel
 def _add_affinity(links: LinkTable, affinity: Floats) -> None:
-    """Two APs are close where devices hear them about equally, and louder than the others."""
+    """Two APs are close where devices hear them about equally, and stronger than the others."""
     for n in range(len(links.snr)):
         snr, aps = links.snr[n], links.ap[links.device_start[n] : links.device_start[n + 1]]
-        loudest = 0.0
+        strongest = 0.0
         for k in aps:
-            loudest = max(loudest, snr[k])
+            strongest = max(strongest, snr[k])
         barred = len(aps) <= REGIONS.few_links  # Then the APs that it may not use say where it is.
         for k in aps:
             for i in range(len(snr) if barred else len(aps)):
                 j = i if barred else aps[i]
-                affinity[k, j] += np.sqrt(min(snr[k], snr[j]) / loudest)
+                affinity[k, j] += np.sqrt(min(snr[k], snr[j]) / strongest)

@@ -31,8 +31,8 @@ from apportion.one_channel.engine.throughput.reassociation import reassociate
 from apportion.one_channel.engine.throughput.spare import (
     RateTerms,
     Spare,
-    choose_lead,
-    describe_lead,
+    choose_best_user,
+    describe_best_user,
     extra_rate,
     note_state,
     spare_of,
@@ -112,7 +112,7 @@ def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, unti
         for _ in range(PARAMS.moves):
             least = min(run.enough, best.score.value) * (1 - VALUE_TOLERANCE)
             begin_move(response, region)
-            copy(saved.lead, spare.lead)
+            copy(saved.best_user, spare.best_user)
             copy(saved.power, spare.power)
             pick_aps(region, move)
             is_large = value >= least and uniform(move.rng) < run.large_moves
@@ -150,7 +150,7 @@ def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, unti
                 value, base, throughput = value + gained, new_base, result
             else:
                 undo_move(links, packing, region)
-                copy(spare.lead, saved.lead)
+                copy(spare.best_user, saved.best_user)
                 copy(spare.power, saved.power)
         move.counts.work += close_region(response, region)
 
@@ -200,13 +200,13 @@ def _move(walker: Walker, value: float, enough: float) -> tuple[float, float, bo
 
 @step
 def _retune(walker: Walker, afresh: bool) -> float:
-    """Choose leads and powers for the move's APs. Return the rate that they add."""
+    """Choose best users and powers for the move's APs. Return the rate that they add."""
     links, packing, region = walker.links, walker.packing, walker.region
     move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     response, num_aps = packing.response, len(region.slot)
     touched = move.aps[: move.counts.num_aps]
     sum_added(response, region.rows, spare, -1)
-    for k, link in enumerate(spare.lead):
+    for k, link in enumerate(spare.best_user):
         serving = packing.link[links.device[link]] if link >= 0 else -1
         stale = serving >= 0 and serving != link
         if stale and region.slot[k] < 0:
@@ -215,10 +215,10 @@ def _retune(walker: Walker, afresh: bool) -> float:
             stale |= j == k
         if stale or afresh:
             trial = spare.power[k] if spare.power[k] > 0 else uniform(move.rng) ** 4
-            choose_lead(links, packing, rate_terms, spare, k, trial, GUESTS)
+            choose_best_user(links, packing, rate_terms, spare, k, trial, GUESTS)
             move.counts.work += GUESTS + 2 * packing.num_members[k]
         else:
-            describe_lead(links, packing, rate_terms, spare, k)
+            describe_best_user(links, packing, rate_terms, spare, k)
     extra = extra_rate(links, packing, rate_terms, spare)
     move.counts.work += 3 * num_aps
     if not len(touched):

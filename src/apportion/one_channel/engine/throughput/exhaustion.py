@@ -13,7 +13,7 @@ from apportion.one_channel.engine.search.enumeration import choices_worth
 from apportion.one_channel.engine.search.packing import Solution, duplicate, enrol, withdraw
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.throughput.polish import Sweep, new_sweep, sweep_until
-from apportion.one_channel.engine.throughput.spare import RateTerms, choose_lead, sum_added
+from apportion.one_channel.engine.throughput.spare import RateTerms, choose_best_user, sum_added
 from apportion.one_channel.engine.throughput.walker import GUESTS, Walker, walker_at
 
 
@@ -24,7 +24,7 @@ class ExhaustionParams(NamedTuple):
         most_starts: choices times sets of APs with spare power: a few tenths of a second, and more
             than 3 APs and 7 devices can need.
         least_starts: with fewer, each is repeated from other random powers.
-        work_per_ap: for one start: about four sweeps, or with top rates as many more as needed.
+        work_per_ap: for one start: about four sweeps, or with maximum rates as many more as needed.
         finest_step: enough to rank the choices. The best is polished afterwards.
         burst: starts between looks at the clock.
     """
@@ -48,7 +48,7 @@ def try_every_choice(search: Search, rate_terms: RateTerms, plain: Floats, enoug
         return
     choices = np.tile(choices, (-(-PARAMS.least_starts // (patterns * len(choices))), 1))
     walker, sweep = walker_at(search, packing, rate_terms), new_sweep(PARAMS.finest_step, 0.0)
-    is_capped = np.isfinite(rate_terms.top_sinr).any()
+    is_capped = np.isfinite(rate_terms.max_sinr).any()
     work = PARAMS.work_per_ap * (search.num_aps + search.num_devices * int(is_capped))
     rows = np.append(np.arange(search.num_aps), OUTSIDE)
     for some in np.array_split(choices, -(-len(choices) * patterns // PARAMS.burst)):
@@ -65,14 +65,14 @@ def _try_choices(
     links, packing, move = walker.links, walker.packing, walker.move
     rate_terms, spare = walker.rate_terms, walker.spare
     for choice in choices:
-        for pattern in range(1, 1 << len(spare.lead)):
+        for pattern in range(1, 1 << len(spare.best_user)):
             value, before = _load(walker, rows, choice), best.score.throughput
-            for k in range(len(spare.lead)):
-                spare.lead[k], spare.power[k] = -1, (pattern >> k & 1) * uniform(move.rng) ** 4
-            for k in range(len(spare.lead)):
+            for k in range(len(spare.best_user)):
+                spare.best_user[k], spare.power[k] = -1, (pattern >> k & 1) * uniform(move.rng) ** 4
+            for k in range(len(spare.best_user)):
                 sum_added(packing.response, rows, spare, -1)
                 if spare.power[k] > 0:
-                    choose_lead(links, packing, rate_terms, spare, k, spare.power[k], GUESTS)
+                    choose_best_user(links, packing, rate_terms, spare, k, spare.power[k], GUESTS)
             sweep.next_ap, sweep.first_throughput, move.counts.work = 0, -np.inf, 0.0
             sweep_until(links, packing, rows, rate_terms, spare, best, sweep, move.counts, work)
             if best.score.throughput != before:

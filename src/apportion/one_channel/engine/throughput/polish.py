@@ -1,4 +1,4 @@
-"""The last step for throughput: fine coordinate ascent on spare power, with top rates honoured."""
+"""The last step for throughput: fine coordinate ascent on spare power, up to maximum rates."""
 
 import math
 from typing import NamedTuple
@@ -17,10 +17,10 @@ from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.throughput.spare import (
     RateTerms,
     Spare,
-    choose_lead,
-    describe_lead,
+    best_user_sinr,
+    choose_best_user,
+    describe_best_user,
     extra_rate,
-    lead_sinr,
     note_state,
     spare_of,
     sum_added,
@@ -35,13 +35,13 @@ class PolishParams(NamedTuple):
         finest_step: the ratio to which a spare power is tuned. Near an optimum, throughput then
             errs by about a millionth.
         settled: a sweep that gains less than this share of the throughput is the last.
-        near_top: a lead this near its top SINR is held there, since tuning approaches the kink only
-            slowly.
+        near_max: a best user this near its maximum SINR is held there, since tuning approaches the
+            kink only slowly.
     """
 
     finest_step: float = 1.002
     settled: float = 1e-7
-    near_top: float = 0.98
+    near_max: float = 0.98
 
 
 PARAMS = PolishParams()
@@ -52,7 +52,7 @@ class Sweep:
 
     next_ap: int
     first_throughput: float
-    held_a_lead: bool
+    held_a_user: bool
     finest_step: float
     slack: float  # The end is kept even if it falls short of the best by this share.
 
@@ -96,26 +96,26 @@ def sweep_until(
     until: float,
 ) -> bool:
     """Tune one AP after another. Return whether a whole sweep has changed nothing."""
-    num_aps, settled = len(spare.lead), False
+    num_aps, settled = len(spare.best_user), False
     throughput = _throughput(links, packing, rows, rate_terms, spare)
     while counts.work < until and not settled:
         k = sweep.next_ap
         trial = spare.power[k] if spare.power[k] > 0 else 0.01
-        choose_lead(links, packing, rate_terms, spare, k, trial, len(links.ap))
+        choose_best_user(links, packing, rate_terms, spare, k, trial, len(links.ap))
         tune(links, packing.response, rows, spare, k, sweep.finest_step)
         counts.work += 4 * num_aps + 60 + links.ap_start[k + 1] - links.ap_start[k]
-        if _hold_at_top(links, packing, rows, spare, k):
+        if _hold_at_max_rate(links, packing, rows, spare, k):
             _throughput(links, packing, rows, rate_terms, spare)
-            sweep.held_a_lead = True
+            sweep.held_a_user = True
         sweep.next_ap = (k + 1) % num_aps
         if sweep.next_ap == 0:
             throughput = _throughput(links, packing, rows, rate_terms, spare)
             settled = (
                 throughput <= sweep.first_throughput * (1 + PARAMS.settled)
-                and not sweep.held_a_lead
+                and not sweep.held_a_user
             )
-            sweep.first_throughput, sweep.held_a_lead = throughput, False
-    # A lead that was just held may have left the others a little over a budget.
+            sweep.first_throughput, sweep.held_a_user = throughput, False
+    # A best user that was just held may have left the others a little over a power limit.
     tune(links, packing.response, rows, spare, sweep.next_ap, sweep.finest_step)
     throughput = _throughput(links, packing, rows, rate_terms, spare)
     if throughput >= best.score.throughput * (1 - sweep.slack):
@@ -133,24 +133,24 @@ def _throughput(
 ) -> float:
     """Bring all the terms up to date, and sum the rates."""
     sum_added(packing.response, rows, spare, -1)
-    for k in range(len(spare.lead)):
-        describe_lead(links, packing, rate_terms, spare, k)
+    for k in range(len(spare.best_user)):
+        describe_best_user(links, packing, rate_terms, spare, k)
     total = extra_rate(links, packing, rate_terms, spare)
     for n, link in enumerate(packing.link):
         if link >= 0:
             held = packing.cost[n] != links.cost[link]
-            total += math.log2(1 + rate_terms.top_sinr[n]) if held else rate_terms.base_rate[n]
+            total += math.log2(1 + rate_terms.max_sinr[n]) if held else rate_terms.base_rate[n]
     return total
 
 
 @step
-def _hold_at_top(links: LinkTable, packing: Packing, rows: Ints, spare: Spare, k: int) -> bool:
-    """If AP k's lead is at its top rate, hold it there as if that were its demand.
+def _hold_at_max_rate(links: LinkTable, packing: Packing, rows: Ints, spare: Spare, k: int) -> bool:
+    """If AP k's best user is at its maximum rate, hold it there as if that were its demand.
 
     It then follows the interference like any served device, and frees the rest of the spare power.
     """
-    link, terms = spare.lead[k], spare.terms
-    if link < 0 or not lead_sinr(links, spare, k) >= PARAMS.near_top * terms.top[k]:
+    link, terms = spare.best_user[k], spare.terms
+    if link < 0 or not best_user_sinr(links, spare, k) >= PARAMS.near_max * terms.top[k]:
         return False
     n, floor = links.device[link], links.floor[link]
     cost = (1 + PADDING) / (terms.signal[k] / terms.top[k] + terms.own[k])
@@ -161,5 +161,5 @@ def _hold_at_top(links: LinkTable, packing: Packing, rows: Ints, spare: Spare, k
     if packing.link[n] < 0:
         enrol(links, packing, link)
     packing.cost[n] = cost
-    spare.lead[k], spare.power[k] = -1, 0.0
+    spare.best_user[k], spare.power[k] = -1, 0.0
     return True

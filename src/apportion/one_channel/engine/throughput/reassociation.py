@@ -1,7 +1,7 @@
-"""A large move for throughput: the same devices, each on the AP where it costs the leads least.
+"""A large move for throughput: each served device goes where it costs the best users least.
 
-A lead's rate is convex in its share of its AP. So good plans keep a few APs nearly empty, and let
-the others carry the demands. Moves of a device or two cannot change which APs those are.
+A best user's rate is convex in its share of its AP. So good plans keep a few APs nearly empty, and
+let the others carry the demands. Moves of a device or two cannot change which APs those are.
 """
 
 from typing import NamedTuple
@@ -16,8 +16,8 @@ from apportion.one_channel.engine.linalg.totals import TOTAL, load_if_it_fits
 from apportion.one_channel.engine.search.congestion import HIGHEST_LOAD
 from apportion.one_channel.engine.search.regions import REGIONS, toggle
 from apportion.one_channel.engine.throughput.spare import (
-    choose_lead,
-    describe_lead,
+    choose_best_user,
+    describe_best_user,
     extra_rate,
     sum_added,
     tune,
@@ -46,13 +46,13 @@ PARAMS = ReassociationParams()
 
 @step
 def reassociate(walker: Walker) -> float:
-    """Empty or fill each of the move's APs, and let all settle. Return the rate that leads add."""
+    """Empty or fill each of the move's APs, let all settle, and return the added rate."""
     region, move, spare, price = walker.region, walker.move, walker.spare, walker.price
-    extra = before = _describe_leads(walker)
+    extra = before = _describe_best_users(walker)
     for done in range(PARAMS.rounds):
         if not done:
             _switch_spare(walker)
-            _describe_leads(walker)
+            _describe_best_users(walker)
         _set_prices(walker)
         for k in move.aps[: move.counts.num_aps * (done == 0)]:
             price[k] *= PARAMS.bias ** (uniform(move.rng) * (1.0 if spare.power[k] > 0 else -0.25))
@@ -75,47 +75,47 @@ def _switch_spare(walker: Walker) -> None:
         else:
             level = packing.response[TOTAL, k] + spare.added[k]
             trial = level * 4 ** (2 * uniform(move.rng) - 1) if level else uniform(move.rng) ** 4
-            choose_lead(links, packing, rate_terms, spare, k, trial, GUESTS)
-            spare.power[k] = trial * (spare.lead[k] >= 0)
+            choose_best_user(links, packing, rate_terms, spare, k, trial, GUESTS)
+            spare.power[k] = trial * (spare.best_user[k] >= 0)
         sum_added(packing.response, region.rows, spare, -1)
 
 
 @step
-def _describe_leads(walker: Walker) -> float:
+def _describe_best_users(walker: Walker) -> float:
     links, packing, region = walker.links, walker.packing, walker.region
     move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     sum_added(packing.response, region.rows, spare, -1)
-    for k in range(len(spare.lead)):
-        describe_lead(links, packing, rate_terms, spare, k)
-    move.counts.work += 3 * len(spare.lead)
+    for k in range(len(spare.best_user)):
+        describe_best_user(links, packing, rate_terms, spare, k)
+    move.counts.work += 3 * len(spare.best_user)
     return extra_rate(links, packing, rate_terms, spare)
 
 
 @step
 def _set_prices(walker: Walker) -> None:
-    """The rate that the leads lose for each unit of power that an AP's devices need."""
+    """The rate that the best users lose for each unit of power that an AP's devices need."""
     links, packing, region = walker.links, walker.packing, walker.region
     move, spare, price = walker.move, walker.spare, walker.price
     harm = walker.harm
-    terms, worth_of_budgets = spare.terms, 0.0
+    terms, worth_of_limits = spare.terms, 0.0
     fill(harm, 0.0)
-    for k, link in enumerate(spare.lead):
+    for k, link in enumerate(spare.best_user):
         if link >= 0 and spare.power[k] > 0:
             snr = links.snr[links.device[link]]
             received = terms.least[k] + dot(snr, spare.added)
             left = received - terms.own[k] * (terms.cost[k] * received + spare.power[k])
             slope = (1 - terms.own[k] * terms.cost[k]) / max(left, 1e-15 * received) - 1 / received
             add_scaled(harm, slope, snr)
-            worth_of_budgets += slope * terms.least[k]
-    _add_budget_prices(harm, spare.added, spare.tightness, worth_of_budgets)
+            worth_of_limits += slope * terms.least[k]
+    _add_limit_prices(harm, spare.added, spare.tightness, worth_of_limits)
     for k in region.rows[:-1]:
         price[k] = dot(harm, packing.response[k])
-    move.counts.work += 3 * len(spare.lead)
+    move.counts.work += 3 * len(spare.best_user)
 
 
 @step
-def _add_budget_prices(harm: Floats, added: Floats, tightness: Floats, worth: float) -> None:
-    """What scaling up all spare power would be `worth` is owed to the budgets that nearly bind."""
+def _add_limit_prices(harm: Floats, added: Floats, tightness: Floats, worth: float) -> None:
+    """What scaling up all spare power would be `worth` is owed to the limits that nearly bind."""
     fullest, total = 1e-300, 1e-300
     for k in range(len(harm)):
         fullest = max(fullest, added[k] * tightness[k])
@@ -139,8 +139,8 @@ def _hand_over(walker: Walker, k: int) -> int:
             if price[j] * links.cost[link] < least and region.slot[j] >= 0:
                 new, least = link, price[j] * links.cost[link]
         move.counts.work += 1
-        is_lead = old == spare.lead[k] and spare.power[k] > 0
-        if new == old or is_lead or region.log.length + 2 > REGIONS.longest_move:
+        is_best_user = old == spare.best_user[k] and spare.power[k] > 0
+        if new == old or is_best_user or region.log.length + 2 > REGIONS.longest_move:
             continue
         toggle(links, packing, region, old)
         cost, floor = links.cost[new], links.floor[new]
@@ -155,15 +155,15 @@ def _hand_over(walker: Walker, k: int) -> int:
 def _tune_region(walker: Walker) -> float:
     links, packing, region = walker.links, walker.packing, walker.region
     move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
-    _describe_leads(walker)
+    _describe_best_users(walker)
     for k in region.rows[:-1]:
         level = packing.response[TOTAL, k] + spare.added[k]
         trial = spare.power[k] or level or uniform(move.rng) ** 4
-        choose_lead(links, packing, rate_terms, spare, k, trial, GUESTS)
+        choose_best_user(links, packing, rate_terms, spare, k, trial, GUESTS)
         move.counts.work += GUESTS + 2 * packing.num_members[k]
     extra_rate(links, packing, rate_terms, spare)
     for k in region.rows[:-1]:
         tune(links, packing.response, region.rows, spare, k, PARAMS.finest_step)
-        move.counts.work += 2 * len(spare.lead) + 30
+        move.counts.work += 2 * len(spare.best_user) + 30
     extra = extra_rate(links, packing, rate_terms, spare)
     return extra if np.isfinite(extra) else -np.inf

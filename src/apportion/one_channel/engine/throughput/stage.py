@@ -32,7 +32,7 @@ class ThroughputParams(NamedTuple):
             tenth of the work will do.
         stable_devices: with `stable`, a larger plan gets only a token search, to keep re-planning
             quick.
-        most_gains_to_reassociate: for trying the APs that suit top rates, which holds three
+        most_gains_to_reassociate: for trying the APs that suit maximum rates, which holds three
             matrices of this size.
         most_polishing: multiplications: some seconds.
         large_moves: the share of moves that reassociate. They then take about half the work.
@@ -88,14 +88,14 @@ def share_out(
 ) -> None:
     """Tune the powers of the chosen set.
 
-    Low top rates hide how much power a set leaves over, since `choose_sets` gives it to one device
-    an AP. So the set that was `admitted` before it is tuned too, as it was and on the APs that
-    suit its top rates.
+    Low maximum rates hide how much power a set leaves over, since `choose_sets` gives it to one
+    device an AP. So the set that was `admitted` before it is tuned too, as it was and on the APs
+    that suit its maximum rates.
     """
     _polish(task, search, rate_terms)
     if not task.is_capped:
         return
-    for rival in (admitted, _suited_to_top_rates(task, search, admitted)):
+    for rival in (admitted, _suited_to_max_rates(task, search, admitted)):
         chosen = search.best
         if rival.score.value >= chosen.score.value * (1 - VALUE_TOLERANCE):
             try:
@@ -107,8 +107,8 @@ def share_out(
                 )
 
 
-def _suited_to_top_rates(task: OneChannelTask, search: Search, solution: Solution) -> Solution:
-    """The same devices, each on the AP that it would take if all asked for their top rates."""
+def _suited_to_max_rates(task: OneChannelTask, search: Search, solution: Solution) -> Solution:
+    """The same devices, each on the AP that it would take if all asked for their maximum rates."""
     network, ap = task.network, search.association(solution)
     on = np.flatnonzero(ap >= 0)
     if not 0 < len(on) * network.num_aps <= PARAMS.most_gains_to_reassociate:
@@ -119,13 +119,13 @@ def _suited_to_top_rates(task: OneChannelTask, search: Search, solution: Solutio
         problem_data(block, task.weight[on], task.required[on]), search.clock
     )
     reachable = np.flatnonzero(np.isfinite(block.cost).any(axis=1))
-    oracle.judge(reachable, 100)
+    oracle.decide(reachable, 100)
     ap[on[reachable]] = oracle.iterates.ap[reachable]
     return search.adopt(ap)
 
 
 def _polish(task: OneChannelTask, search: Search, rate_terms: RateTerms) -> None:
-    """Top rates take a sweep for each device of an AP that reaches one."""
+    """Maximum rates take a sweep for each device of an AP that reaches one."""
     sweep = search.num_aps * (4.0 * search.num_aps + 60) + len(search.links.ap)
     sweeps = 20 + (2 * search.num_devices / search.num_aps if task.is_capped else 0.0)
     affordable = max(2.0, PARAMS.most_polishing / sweep / search.num_aps)

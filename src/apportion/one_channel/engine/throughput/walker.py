@@ -12,8 +12,8 @@ from apportion.one_channel.engine.search.regions import Region
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.throughput.spare import RateTerms, Spare, spare_of
 
-# So many of an AP's clearest links are tried as its lead, besides those that serve. Further ones
-# hardly ever win.
+# So many of an AP's clearest links are tried as its best user, besides those that serve. Further
+# ones hardly ever win.
 GUESTS = 12
 
 

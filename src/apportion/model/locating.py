@@ -7,7 +7,7 @@ from apportion.base.arrays import Floats, Ints
 _STAND_INS = 4  # Enough to average shadowing out, and few enough to be near the AP.
 
 
-def loudest_devices(gain: Floats) -> Ints:
+def nearest_points(gain: Floats) -> Ints:
     """The points that stand in for an AP's place, from its (devices,) gains.
 
     All that tie with the last are taken, so that the order of the devices does not matter.

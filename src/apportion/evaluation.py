@@ -14,7 +14,7 @@ from apportion.radio_models import model_of
 def make_plan(
     network: Network, outcome: Outcome, method: str, objective: str = defaults.OBJECTIVE
 ) -> Plan:
-    """Judge an outcome by the radio model. Raises `InputError` if it breaks a rule."""
+    """Evaluate an outcome by the radio model. Raises `InputError` if it breaks a rule."""
     model, allocation = model_of(network), outcome.allocation.checked(network)
     if problems := model.broken_rules(network, allocation):
         raise InputError(f"{method} gave an invalid plan: {problems[0]}")
@@ -50,5 +50,5 @@ def make_plan(
         headroom=model.headroom(network, allocation, served),
         current_served=outcome.current_served,
         **({} if (today := model.today(network)) is None else today._asdict()),
-        **(allocation.turns._asdict() if allocation.turns else {}),
+        **(allocation.sharing._asdict() if allocation.sharing else {}),
     )

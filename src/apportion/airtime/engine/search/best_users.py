@@ -1,0 +1,37 @@
+"""Throughput is linear in spare airtime, so each AP gives all of it to its best user."""
+
+from apportion.airtime.engine.search.association import spare_link_of
+from apportion.airtime.engine.search.medium import time_per_bit
+from apportion.airtime.engine.search.site import Site
+from apportion.airtime.engine.search.state import State
+from apportion.compiled.jit import step
+
+
+@step
+def choose_best_user(site: Site, state: State, k: int) -> None:
+    """Find AP k's fastest link to a device that no other AP serves or best users."""
+    ap, fastest = state.aps[k], 0.0
+    ap.best_user = -1
+    for link in site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]:
+        n = site.links[link].device
+        if state.devices[n].link < 0 or state.devices[n].link == link:
+            rate = link_rate(site, state, link)
+            if rate > fastest and spare_link_of(site, state, n) < 0:
+                ap.best_user, fastest = link, rate
+    state.tally.work += site.ap_start[k + 1] - site.ap_start[k]
+    price_spare_airtime(site, state, k)
+
+
+@step
+def price_spare_airtime(site: Site, state: State, k: int) -> None:
+    """Airtime costs what the best user would have carried in it. APs that contend share it."""
+    ap = state.aps[k]
+    ap.slope = (
+        link_rate(site, state, ap.best_user) / (1 + ap.num_hearers) if ap.best_user >= 0 else 0.0
+    )
+
+
+@step
+def link_rate(site: Site, state: State, link: int) -> float:
+    """In bit/s/Hz, while the link is in use."""
+    return 1 / time_per_bit(site, state, link, 1.0)
