@@ -8,7 +8,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test test-quick lint bench
+.PHONY: demo test test-slow test-quick lint bench
 
 demo: $(VENV)/.base
 	$(BIN)/apportion solve examples/library.csv --radio wifi-2.4 --own 'Library*' --demand 4Mbit/s
@@ -18,9 +18,13 @@ test: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.warm_up
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
+# The same tests, with every seed of each property test.
+test-slow: export APPORTION_ALL_SEEDS = 1
+test-slow: test
+
 # What depends most on the version of Python. CI runs it on the newest that it finds.
 test-quick: $(VENV)/.dev
-	$(BIN)/python -c 'from apportion.study.warming import warm_up; warm_up()'
+	$(BIN)/python -c 'import apportion; apportion.solve(apportion.generate(5, 25, seed=0))'
 	$(BIN)/python -m pytest -n 2 $(addprefix tests/,controller formats model) \
 		-k 'not (radio or site or kill or openapi)'
 

@@ -30,8 +30,8 @@ from apportion.controller.publication import Publication
 from apportion.controller.roster import Limits
 from apportion.controller.store import Store
 from apportion.model.network import with_devices
-from apportion.study.warming import warm_up
 from benchmarks.tables import duration, megabytes, print_table
+from benchmarks.warm_up import compile_kernels
 
 PATIENCE_S = 300
 
@@ -109,7 +109,7 @@ def follow(scenario, store, num_changes, num_cold):
     def publish(result):
         store.write_plan(Publication.of(ledger.revision, result).json)
 
-    warm_up()
+    compile_kernels()
     planned_churn = 0.0
     result, cold_plan = replan(None), None
     warm, cold, publishing = [], [], []

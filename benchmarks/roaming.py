@@ -18,10 +18,10 @@ from apportion.controller.planner import Planner
 from apportion.controller.roster import Limits
 from apportion.controller.store import Store
 from apportion.model.network import with_devices
-from apportion.study.warming import warm_up
 from benchmarks.controller import Step, timed
 from benchmarks.measuring import is_quick
 from benchmarks.tables import duration, print_table
+from benchmarks.warm_up import compile_kernels
 
 
 def _moves(whole, size, count):
@@ -73,7 +73,7 @@ def _row(title, whole, size, count, channel_gain):
 
 def main():
     count = 10 if is_quick(__doc__) else 1000
-    warm_up(has_radio=True)
+    compile_kernels()
     whole = apportion.generate(12, 2000, seed=0, indoor=True, radio="wifi-2.4", demand=0.15)
     rows = (
         ("The controller", count, 0.05),

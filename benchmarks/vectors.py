@@ -1,6 +1,5 @@
 """Whether the engine's inner loops compile to vector instructions. Reads x86-64 and ARM64 code."""
 
-import inspect
 import os
 import re
 import sys
@@ -8,7 +7,14 @@ import tempfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import apportion
+from apportion.compiled.jit import kernel
+from apportion.compiled.vectors import add_scaled, dot, scale
+from apportion.one_channel.engine.linalg.totals import fits_power_limits
+from apportion.one_channel.engine.search.congestion import power_congestion
+from apportion.radio_models import models
 from apportion.study.warming import warm_up
 from benchmarks.measuring import in_own_process, is_quick
 from benchmarks.tables import print_table
@@ -41,8 +47,6 @@ def main() -> None:
         ((f"`{code.name}`", *code[1:]) for code in codes),
     )
     steps = [code for code in codes if code.kind == "vector step"]
-    if not steps:
-        sys.exit("found no vector step to inspect; has Numba changed how it keeps them?")
     if unpacked := [code.name for code in steps if not code.packed]:
         sys.exit(f"no vector instructions in: {', '.join(unpacked)}")
 
@@ -51,41 +55,36 @@ def _inspect(quick: bool) -> list[Code]:
     if quick:
         apportion.solve(apportion.generate(2, 5, seed=0), objective="served")
     else:
-        warm_up()
-    codes = [_read(*found) for found in _compiled_functions()]
+        warm_up(models()[0])
+    codes = [_read(*found) for found in (*_kernels(), *_vector_steps())]
     return sorted(code for code in codes if code.packed or code.scalar)
 
 
-def _compiled_functions() -> Iterator[tuple[str, str, list[Any]]]:
-    """The name, kind and dispatchers of each kernel and vector step."""
-    homes = ("apportion.one_channel.engine.", "apportion.compiled.vectors")
-    for home in [name for name in sys.modules if name.startswith(homes)]:
+def _kernels() -> Iterator[tuple[str, str, Any]]:
+    for home in [name for name in sys.modules if name.startswith("apportion.one_channel.engine.")]:
         for name, function in vars(sys.modules[home]).items():
-            if getattr(function, "__module__", None) != home:
-                continue
-            label = ".".join([*home.split(".")[-2:], name])
-            if hasattr(function, "inspect_asm"):
-                yield label, "kernel", [function]
-            elif inspect.isfunction(function):
-                yield label, "vector step", _vector_dispatchers(function)
+            if hasattr(function, "inspect_asm") and function.__module__ == home:
+                yield ".".join([*home.split(".")[-2:], name]), "kernel", function
 
 
-def _vector_dispatchers(function: Any) -> list[Any]:
-    """Numba compiles a step through dispatchers of its own, which only its internals reach."""
-    from numba.core.registry import cpu_target
+def _vector_steps() -> Iterator[tuple[str, str, Any]]:
+    """A step has no machine code of its own, so each is made a kernel's only call."""
+    row = np.ones(8)
+    calls = {
+        "dot": (kernel(lambda x: dot(x, x)), row),
+        "add_scaled": (kernel(lambda x, y: add_scaled(x, 2.0, y)), row, row.copy()),
+        "scale": (kernel(lambda x: scale(x, 2.0)), row),
+        "fits_power_limits": (kernel(lambda x, y: fits_power_limits(x, 2.0, y)), row, row.copy()),
+        "power_congestion": (kernel(lambda x: power_congestion(x)), np.ones((3, 8))),
+    }
+    for name, (function, *arguments) in calls.items():
+        function(*arguments)
+        yield name, "vector step", function
 
-    kind = cpu_target.typing_context._lookup_global(function)
-    built = [
-        dispatcher
-        for template in getattr(kind, "templates", ())
-        for dispatcher, _ in template._impl_cache.values()
-    ]
-    return [one for one in built if one is not None and one.targetoptions.get("fastmath")]
 
-
-def _read(name: str, kind: str, dispatchers: list[Any]) -> Code:
+def _read(name: str, kind: str, function: Any) -> Code:
     """Count in the first version that was compiled."""
-    text = next((code for one in dispatchers for code in one.inspect_asm().values()), "")
+    text = next(iter(function.inspect_asm().values()), "")
     packed = _PACKED.findall(text)
     widths = [512 if "zmm" in line else 256 if "ymm" in line else 128 for line in packed]
     return Code(name, kind, len(packed), len(_SCALAR.findall(text)), max(widths, default=64))

@@ -1,6 +1,7 @@
 """What tests in several folders share."""
 
 import io
+import os
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,13 @@ from apportion.cli.main import main
 
 ROOT = Path(__file__).resolve().parents[1]
 OFFICE = ROOT / "examples" / "office.csv"
+# The share of each property test's seeds that is run. `make test-slow` runs them all.
+SHARE = 1 if os.environ.get("APPORTION_ALL_SEEDS") else 1 / 8
+
+
+def seeds(count, first=0):
+    """`range(first, first + count)`, or its first few."""
+    return range(first, first + max(2, round(count * SHARE)))
 
 
 class Run(NamedTuple):

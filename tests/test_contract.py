@@ -9,6 +9,7 @@ from apportion import InputError, Interrupted, Network, Radio, generate, solve, 
 from apportion.model import defaults
 from apportion.model.defaults import ENGINE_METHODS, METHODS
 from tests.airtime import naive
+from tests.support import seeds
 
 
 class Way(NamedTuple):
@@ -117,7 +118,7 @@ def test_a_degenerate_network_gets_the_right_plan(way, case):
 
 
 def test_plans_are_valid_and_bounds_are_true(way):
-    for seed in range(40 if way.radio else 90):
+    for seed in seeds(40 if way.radio else 90):
         network = _awkward(seed)
         plan = way.solve(network)
         assert plan.num_served <= way.optimum(network) <= plan.bound, seed

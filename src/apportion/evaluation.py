@@ -15,11 +15,12 @@ def make_plan(
     network: Network, outcome: Outcome, method: str, objective: str = defaults.OBJECTIVE
 ) -> Plan:
     """Evaluate an outcome by the radio model. Raises `InputError` if it breaks a rule."""
-    model, allocation = model_of(network), outcome.allocation.checked(network)
+    model = model_of(network)
+    allocation = model.checked(network, outcome.allocation)
     if problems := model.broken_rules(network, allocation):
         raise InputError(f"{method} gave an invalid plan: {problems[0]}")
     rate, served = model.rates(network, allocation)
-    bound = model.trivial_bound(network) if outcome.bound is None else outcome.bound
+    bound = model.trivial_bound(network) if outcome.bound is None else int(outcome.bound)
     served_weight = float(network.weight[served].sum())
     weight_bound = float(np.sort(network.weight)[network.num_devices - bound :].sum())
     if outcome.weight_bound is not None:

@@ -1,7 +1,7 @@
 """`solve` and `check`: choose a method, run it, and evaluate its answer."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from apportion.model.outcome import Outcome, better
 from apportion.model.plan import Interrupted, Plan
 from apportion.model.radio_model import RadioModel
 from apportion.model.request import Request, start_clock
-from apportion.radio_models import model_of
+from apportion.radio_models import model_of, models
 
 _announced: set[str] = set()
 _OWN_TIME = 0.7  # Of a time limit, for the search for throughput alone.
@@ -63,10 +63,8 @@ def solve(
     objective = model.objectives[0] if objective is None else objective
     request = Request(
         clock=start_clock(time_limit, progress),
-        method=_offered("method", method, defaults.ALL_METHODS, model.methods, model),
-        objective=_offered(
-            "objective", objective, defaults.RADIO_OBJECTIVES, model.objectives, model
-        ),
+        method=_offered("method", method, model),
+        objective=_offered("objective", objective, model),
         seed=validation.whole_number("seed", seed),
         start=None if start is None else _checked_start(network, start),
         stable=stable,
@@ -160,14 +158,14 @@ def _announce(network: Network, model: RadioModel) -> None:
         _announced.add(assumption)
 
 
-def _offered(
-    name: str, value: str, known: Sequence[str], offered: Sequence[str], model: RadioModel
-) -> str:
-    if value in known and value not in offered:
-        raise InputError(
-            f"{name} {value!r} has no meaning {model.refusal}. "
-            f"Here, choose one of {', '.join(offered)}"
-        )
+def _offered(name: str, value: str, model: RadioModel) -> str:
+    """`name` is "method" or "objective". One that only another model has is refused as such."""
+    offered = getattr(model, f"{name}s")
+    if value not in offered:
+        for other in models():
+            if value in getattr(other, f"{name}s"):
+                remedy = f"Here, choose one of {', '.join(offered)}"
+                raise InputError(f"{name} {value!r} works only {other.where}. {remedy}")
     return validation.choice(name, value, offered)
 
 
@@ -180,4 +178,6 @@ def _checked_start(network: Network, start: Plan) -> Start:
             f"start is a plan for other devices ({len(start.ap):,} of them; the network has "
             f"{network.num_devices:,}); give the network device_names to match them by"
         )
-    return match_plan(network, start)
+    matched = match_plan(network, start)
+    is_own = model_of(network).is_own(matched.allocation)
+    return matched if is_own else replace(matched, is_like_for_like=False)

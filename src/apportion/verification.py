@@ -1,4 +1,8 @@
-"""Check a plan against a network, trusting nothing that the plan says."""
+"""Check a plan against a network, trusting nothing that the plan says.
+
+The equations that it asks the model for are the one place where a rule is written a second time:
+no search shares them, so a fault in a search cannot pass as a valid plan.
+"""
 
 import math
 from dataclasses import dataclass
@@ -41,11 +45,11 @@ def verify(network: Network, plan: Plan) -> Verdict:
     if len(odd := np.flatnonzero(~(np.asarray(plan.power_w) >= 0))):
         name, power_w = network.device_names[odd[0]], plan.power_w[odd[0]]
         return Verdict((f"device {name!r} has a power of {power_w} W; it must be 0 or more",))
+    model = model_of(network)
     try:
-        allocation = allocation_of(plan).checked(network)
+        allocation = model.checked(network, allocation_of(plan))
     except InputError as error:
         return Verdict((str(error),))
-    model = model_of(network)
     rate, served = model.rates(network, allocation)
     names = network.device_names
     problems = model.broken_rules(network, allocation)

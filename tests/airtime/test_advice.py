@@ -5,6 +5,7 @@ import pytest
 
 from apportion import InputError, Network, RequiredConflict, generate, solve, verify
 from tests.airtime import naive
+from tests.support import SHARE, seeds
 
 _QUICK = {"threads": 1}
 
@@ -35,7 +36,7 @@ def _agrees(seed):
 
 @pytest.mark.parametrize("first", range(0, 400, 100))
 def test_the_best_plan_within_the_limit_is_found(first):
-    for seed in range(first, first + 100):
+    for seed in seeds(100, first):
         try:
             _agrees(seed)
         except AssertionError as error:
@@ -44,7 +45,7 @@ def test_the_best_plan_within_the_limit_is_found(first):
 
 def test_today_is_counted_rightly_and_each_change_buys_something():
     changed = 0
-    for seed in range(150):
+    for seed in seeds(150):
         plain = dict.fromkeys(
             ("weight", "required", "ap_channels", "pinned_power_w", "max_changes")
         )
@@ -57,7 +58,7 @@ def test_today_is_counted_rightly_and_each_change_buys_something():
             fewer = naive.exhaustive(network.replace(max_changes=made - 1))
             assert (plan.num_served, plan.headroom) > (fewer.count, fewer.headroom), seed
             changed += 1
-    assert changed > 30
+    assert changed > 30 * SHARE
 
 
 @pytest.mark.parametrize("demand", [0.05, 0.3])

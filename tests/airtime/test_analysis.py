@@ -18,8 +18,9 @@ from apportion import (
     stress,
     tradeoff,
 )
-from apportion.views.reasons import remedy
+from apportion.airtime.analysis.remedies import remedy
 from tests.airtime import naive
+from tests.support import SHARE, seeds
 
 
 def _fits(network, channel, power_w, ap, steered=-1):
@@ -73,7 +74,7 @@ def _act_on(network, plan, why):
 def test_acting_on_each_explanation_lets_the_device_in():
     networks = [
         naive.tiny_site(seed).replace(ap_channels=None, pinned_power_w=None, max_changes=0)
-        for seed in range(700)
+        for seed in seeds(700)
     ]
     networks += [
         generate(
@@ -97,7 +98,7 @@ def test_acting_on_each_explanation_lets_the_device_in():
                 raise AssertionError(f"network {number}: {why}") from error
             assert remedy(network, why).endswith(".")
             seen[why.reason] += 1
-    assert len(seen) >= 7, seen
+    assert len(seen) >= (7 if SHARE == 1 else 5), seen
 
 
 def test_a_hidden_interferer_and_the_traffic_in_the_way_are_named():
@@ -144,5 +145,5 @@ def test_estimation_error_fades_a_link_as_rice_says():
     "tool", [tradeoff, schedule, lambda network: solve_for_outage(network, 0.1)]
 )
 def test_the_other_tools_say_in_a_line_why_they_do_not_apply(tool):
-    with pytest.raises(InputError, match=r"^[^\n]*Under a radio, [^\n]*; [^\n]*$"):
+    with pytest.raises(InputError, match=r"^[^\n]*not offered with a radio[^\n]*; [^\n]*$"):
         tool(generate(2, 3, seed=0, radio="lte"))

@@ -7,6 +7,7 @@ from apportion import InputError, Network, Radio, generate, solve, verify
 from apportion.base import units
 from apportion.model.defaults import BASELINE_METHODS
 from tests.airtime import naive
+from tests.support import seeds
 
 _FLAT = [(0, 1)]
 
@@ -65,7 +66,7 @@ def test_without_admission_an_overloaded_ap_fails_everyone():
 @pytest.mark.parametrize("method", BASELINE_METHODS)
 @pytest.mark.parametrize("admission", [True, False])
 def test_plans_are_valid_under_every_option(method, admission):
-    networks = [naive.tiny(seed).replace(weight=None, required=None) for seed in range(150)]
+    networks = [naive.tiny(seed).replace(weight=None, required=None) for seed in seeds(150)]
     networks.append(generate(12, 200, seed=0, indoor=True, radio="wifi-2.4", demand=0.2))
     for network in networks:
         if network.radio.steering or method != "load-aware":

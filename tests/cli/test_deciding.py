@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from apportion import read_network, read_plan, verify, write_network, write_plan
-from apportion.views.reasons import rounded_down
+from apportion.base.text import rounded_down
 from tests.planning.naive import plan_of, unit_network
 from tests.support import run_cli
 

@@ -3,10 +3,15 @@
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from apportion.base import clock
+from apportion.compiled import linking
+from apportion.compiled.jit import kernel, step
 
 _FILES = {
     "caller.py": """
@@ -64,6 +69,49 @@ def test_the_cache_is_used_until_anything_in_reach_changes(run, tmp_path):
     # Stale code would still read the first field, and answer 2022.
     swap = "left: int; right: int", "right: int; left: int"
     assert after_edit("shapes/pair.py", *swap) == (1022, True)
+
+
+def test_of_processes_that_start_together_one_compiles(run):
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(lambda _: run(), range(2)))
+    assert sorted((answer, "Compiling" in notices) for answer, notices in results) == [
+        (1011, False),
+        (1011, True),
+    ]
+
+
+def test_a_later_numba_compiles_in_its_own_way(run):
+    later = "import numba; numba.version_info = numba.version_info._replace(short=(9, 0))"
+    check = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    answer, notices = run(f"{later}; {check}")
+    assert answer == 1011
+    assert "compiled.jit" in notices
+    assert "compiled.linking" not in notices
+
+
+class Inner(NamedTuple):
+    values: np.ndarray
+    ends: tuple[float, float]
+
+
+class Outer(NamedTuple):
+    inner: Inner
+    same: np.ndarray
+
+
+@step
+def _raised(inner, by):
+    inner.values[0] += by
+    return inner.values[0] * inner.ends[1]
+
+
+def test_steps_see_nested_tuples_and_each_others_writes_and_compile_once():
+    """The two arrays are one, so a read that was moved before the write would give 1."""
+    values = np.ones(1)
+    both = kernel(lambda outer: _raised(outer.inner, 1) + _raised(outer.inner, 2) + outer.same[0])
+    before = linking._compile.cache_info().misses
+    assert both(Outer(Inner(values, (0.0, 10.0)), values)) == 20 + 40 + 4
+    assert linking._compile.cache_info().misses - before in (0, 2)  # 0 from the disk.
 
 
 def test_a_damaged_cache_is_replaced(run, tmp_path):

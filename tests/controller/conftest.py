@@ -7,7 +7,7 @@ from tests.controller.servers import in_process, ok
 @pytest.fixture(autouse=True)
 def no_warm_up(monkeypatch):
     """Many tests start a controller in this process, and few of them solve."""
-    monkeypatch.setattr(service, "rehearsals", lambda *_: [])
+    monkeypatch.setattr(service, "warm_up_steps", lambda *_: [])
 
 
 @pytest.fixture

@@ -7,9 +7,10 @@ from hypothesis import HealthCheck, Phase, given, settings
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
 from tests.controller.servers import PATIENCE_S, ServerProcess, ok
+from tests.support import SHARE
 
 SETTINGS = settings(
-    max_examples=20,
+    max_examples=max(5, round(20 * SHARE)),
     derandomize=True,
     database=None,
     deadline=None,
@@ -47,6 +48,6 @@ def test_no_request_gets_a_server_error(tmp_path, flags):
                 if mode.is_positive or operation.body or operation.query:
                     cases = operation.as_strategy(generation_mode=mode)
                     statuses |= statuses_of(server, session, cases)
-        assert ok(server.client.get("/v1/plan"))["revision"] > 10
+        assert ok(server.client.get("/v1/plan"))["revision"] > 10 * SHARE
         assert "Traceback" not in server.log
     assert {200, 404, 422} <= statuses

@@ -43,7 +43,7 @@ def test_channels_change_only_for_more_than_one_device(tmp_path):
         part = ok(client.get("/v1/aps/a/plan"))
         assert (part["channel"], part["power_w"] > 0) == (channels(plan)[0], True)
         assert metric(client, "channel_changes_total") == 1
-        assert "Who takes turns" in client.get("/").text
+        assert "Who contends" in client.get("/").text
     with in_process(tmp_path) as client:
         assert channels(ok(client.get("/v1/plan"))) == channels(plan)
 

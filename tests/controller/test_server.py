@@ -14,7 +14,7 @@ import httpx
 import pytest
 
 from tests.controller.servers import PATIENCE_S, ServerProcess, eventually, ok
-from tests.support import OFFICE, ROOT, run_cli
+from tests.support import OFFICE, ROOT, run_cli, seeds
 
 KILLS = 8
 WRITERS = 4
@@ -82,7 +82,7 @@ def check_all(server, writers):
 @pytest.mark.parametrize("flags", [(), ("--radio", "wifi-5")], ids=["paper", "radio"])
 def test_every_acknowledged_change_survives_each_kill(tmp_path, flags):
     writers, rng = [Writer(n) for n in range(WRITERS)], random.Random(0)
-    for kill in range(KILLS):
+    for kill in seeds(KILLS):
         with ThreadPoolExecutor(WRITERS) as pool, ServerProcess(tmp_path, *flags) as server:
             check_all(server, writers)
             ok(server.client.put("/v1/aps/a", json={}))

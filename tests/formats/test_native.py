@@ -165,7 +165,7 @@ def test_a_false_plan_is_read_and_then_fails_verification(tmp_path):
     forged = (STORED / "plan.csv").read_text().replace("fan,east,0.1", "fan,east,0.9")
     run = run_cli("verify", STORED / "network.json", save(tmp_path, forged, "plan.csv"))
     assert run.code == 1
-    assert "over its budget" in run.out + run.err
+    assert "over its maximum power" in run.out + run.err
 
 
 def test_names_stay_text_in_every_output(tmp_path):

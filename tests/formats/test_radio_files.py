@@ -20,7 +20,7 @@ from apportion import (
 )
 from apportion.model.network import arguments
 from tests.airtime import naive
-from tests.support import OFFICE, ROOT, run_cli
+from tests.support import OFFICE, ROOT, run_cli, seeds
 
 STORED = Path(__file__).with_name("format2")
 SURVEY = (OFFICE, "--values", "rssi-dbm")
@@ -28,14 +28,14 @@ SURVEY = (OFFICE, "--values", "rssi-dbm")
 
 @pytest.mark.parametrize("extension", ["json", "npz"])
 def test_networks_come_back_exactly(extension, tmp_path):
-    for seed in range(40):
+    for seed in seeds(40):
         write_network(network := naive.tiny(seed), path := tmp_path / f"network.{extension}")
         np.testing.assert_equal(arguments(read_network(path)), arguments(network))
 
 
 @pytest.mark.parametrize("extension", ["json", "csv", "npz"])
 def test_plans_come_back_exactly(extension, tmp_path):
-    networks = [naive.tiny(seed).replace(required=None) for seed in range(40)]
+    networks = [naive.tiny(seed).replace(required=None) for seed in seeds(40)]
     networks += [generate(*size, seed=0, radio="lte") for size in ((0, 2), (2, 0), (0, 0))]
     for network in networks:
         write_plan(plan := solve(network), path := tmp_path / f"plan.{extension}")
@@ -92,7 +92,7 @@ def test_a_radio_file_sets_the_radio_and_single_aps():
         ('[aps.lobby]\npreset = "lte"', "go above the first"),
         ("aps = 3", "a table for each AP"),
         ("[aps.attic]\npower_dbm = 3", "'attic', which is no AP"),
-        ("[aps.lobby]\npower_dbm = 40", "budget"),
+        ("[aps.lobby]\npower_dbm = 40", "maximum power"),
     ],
 )
 def test_a_wrong_radio_file_is_explained(text, words, tmp_path):

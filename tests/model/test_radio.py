@@ -39,7 +39,7 @@ def test_a_radio_is_a_value():
         ({"channels": [1.5]}, "1.5"),
         ({"channels": "1,6"}, "give a list"),
         ({"channels": range(10**12)}, "more than 64"),
-        ({"power_steps_db": [0, 3]}, "is 3, which is above the budget"),
+        ({"power_steps_db": [0, 3]}, "is 3, which is above the maximum power"),
         ({"power_steps_db": [float("nan")]}, "nan"),
         ({"max_airtime": 80}, "max_airtime is 80"),
         ({"steering": "no"}, "steering"),
@@ -119,8 +119,10 @@ def test_what_has_no_meaning_under_a_radio_says_so_in_a_line():
         lambda: solve(network, options={"serve_at_least": 1}),
     ]
     for call in calls:
-        with pytest.raises(InputError, match=r"^.*paper's one-channel model.*$"):
+        with pytest.raises(
+            InputError, match=r"^.*(paper's one-channel model|not offered with a radio).*$"
+        ):
             call()
     for keywords in ({"objective": "served-then-headroom"}, {"method": "full-power"}):
-        with pytest.raises(InputError, match="needs a radio"):
+        with pytest.raises(InputError, match="works only with a radio"):
             solve(network.replace(radio=None), **keywords)

@@ -5,6 +5,7 @@ import numpy as np
 from apportion import RequiredConflict, explain, generate, solve, tradeoff, verify
 from tests.planning import naive
 from tests.planning.test_explanation import act_on
+from tests.support import seeds
 
 
 def mixed(seed, most_devices=6):
@@ -29,7 +30,7 @@ def test_staying_put_gives_up_no_weight():
 
 
 def test_a_stable_plan_has_the_most_weight_then_the_fewest_changes_then_the_fewest_drops():
-    for seed in range(300):
+    for seed in seeds(300):
         network = mixed(seed)
         noise = np.random.default_rng(seed).lognormal(0, 2, network.gain.shape)
         start = solve(network.replace(gain=network.gain * noise, weight=None, required=None))
@@ -45,7 +46,7 @@ def test_a_stable_plan_has_the_most_weight_then_the_fewest_changes_then_the_fewe
 
 
 def test_the_front_and_serve_at_least_match_a_grid_over_every_choice():
-    for seed in range(40):
+    for seed in seeds(40):
         network = mixed(seed, 5)
         front = tradeoff(network)
         for count, throughput in naive.grid_front(network).items():
@@ -58,7 +59,7 @@ def test_the_front_and_serve_at_least_match_a_grid_over_every_choice():
 
 def test_every_remedy_works_and_names_every_budget_that_binds():
     several = 0
-    for seed in range(300):
+    for seed in (*seeds(300), 298):  # In the last, several APs lack power.
         network = mixed(seed)
         network = network.replace(max_power_w=network.max_power_w / 10 ** (seed % 4), required=None)
         choices = list(naive.choices(network))

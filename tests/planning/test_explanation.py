@@ -4,6 +4,7 @@ import pytest
 from apportion import InputError, Network, check, explain, generate, solve
 from apportion.model.network import with_devices
 from tests.planning.naive import awkward, fits, links_of, plan_of, unit_network
+from tests.support import seeds
 
 
 def explained(network, links):
@@ -105,7 +106,7 @@ def act_on(network, plan, why):
         assert fits(richer, links | {device: why.ap}) == (spared is None)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_acting_on_each_explanation_lets_the_device_in(seed):
     network = awkward(seed)
     plan = solve(network, options={"effort": 0.1})

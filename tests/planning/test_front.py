@@ -5,6 +5,7 @@ import pytest
 
 from apportion import InputError, Network, generate, solve, tradeoff, verify
 from tests.planning import naive
+from tests.support import seeds
 
 QUICK = {"options": {"effort": 0.1}}
 
@@ -79,7 +80,7 @@ def test_bad_arguments():
 
 @pytest.mark.parametrize("radio", [None, "lte"])
 def test_the_objective_throughput_never_carries_less_than_the_default(radio):
-    for seed in range(25):
+    for seed in seeds(25):
         top = np.random.default_rng(seed).choice([0.2, 0.6, 1.0], 10)
         network = generate(3, 10, seed=seed, demand=0.15, max_rate=top, radio=radio)
         most = solve(network, objective="throughput").throughput

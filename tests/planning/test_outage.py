@@ -14,6 +14,7 @@ from apportion import (
     verify,
 )
 from tests.planning import naive
+from tests.support import seeds
 
 QUICK = {"options": {"effort": 0.1}}
 # Four standard errors above 5%, on 10,000 draws.
@@ -33,7 +34,7 @@ def test_devices_on_one_ap_need_no_margin_against_each_other():
     assert solve(network.replace(margin_db=1)).num_served == 2
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_the_promise_holds_on_fresh_draws_under_every_option(seed):
     network = naive.awkward(seed, 3, 10)
     shadowing_db = 0 if network.csi_error and seed % 2 else 3

@@ -3,6 +3,7 @@ import pytest
 
 from apportion import Network, RequiredConflict, generate, schedule, solve, verify
 from tests.planning import naive
+from tests.support import seeds
 
 QUICK = {"options": {"effort": 0.1}}
 
@@ -23,7 +24,7 @@ def test_one_ap_takes_three_at_a_time():
     assert_complete(network, found)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_it_matches_exhaustive_search(seed):
     network = naive.awkward(seed, 2, 8)
     if seed % 2:

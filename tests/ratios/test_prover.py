@@ -17,7 +17,7 @@ from apportion.one_channel.equations.rates import rates_of
 from apportion.ratios import prover
 from tests.airtime import naive
 from tests.one_channel.engine.networks import awkward, is_decidable, with_priorities
-from tests.support import ROOT
+from tests.support import ROOT, SHARE, seeds
 
 YARDSTICK = ROOT.parent / "shared" / "yardstick"
 
@@ -42,7 +42,7 @@ def bound_alone(items, weight, pool=None, work=2e6):
 def test_it_never_undercuts_brute_force_and_mostly_meets_it(first):
     """With so few devices, APs count the same ones, and the prover on devices is the quicker."""
     met = []
-    for seed in range(first, first + 1000):
+    for seed in seeds(1000, first):
         network = awkward(seed, 4, 8)
         network = with_priorities(network, seed // 3) if seed % 3 else network
         network = network.replace(weight=network.weight + 50 * network.required, required=None)
@@ -57,7 +57,7 @@ def test_it_never_undercuts_brute_force_and_mostly_meets_it(first):
 
 def test_under_a_scheduled_radio_it_never_undercuts_exhaustive_search():
     lowered = 0
-    for seed in range(1500):
+    for seed in seeds(1500):
         network = naive.tiny(seed, senses=False).replace(required=None)
         weight, aps = network.weight * (network.demand > 0), np.flatnonzero(full_power_w(network))
         if in_airtime.suits_ratios(network) and len(aps) and weight.any():
@@ -65,10 +65,10 @@ def test_under_a_scheduled_radio_it_never_undercuts_exhaustive_search():
             free = (network.weight - weight).sum()
             assert bound + free >= naive.exhaustive(network).weight - 1e-9, seed
             lowered += bound < weight.sum()
-    assert lowered > 100
+    assert lowered > 100 * SHARE
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_shared_work_and_pools_of_links_give_the_optimum_of_the_other_prover(seed, monkeypatch):
     """Few APs and many devices: the links' pools are narrowed, and paths hand over all the time."""
     rng = np.random.default_rng(seed)
@@ -83,7 +83,7 @@ def test_shared_work_and_pools_of_links_give_the_optimum_of_the_other_prover(see
 
 
 def test_clusters_together_never_undercut_the_optimum():
-    for seed in range(40):
+    for seed in seeds(40):
         network = generate(6, 40, seed=seed, radius_m=1000)
         task, halves = OneChannelTask(network, Request()), [np.arange(3), np.arange(3, 6)]
         clusters = Clusters(network, task.target, task.capacity.max_devices, halves)

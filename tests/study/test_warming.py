@@ -1,4 +1,4 @@
-"""A kernel that the warm-up misses stalls the controller, and makes campaign workers race."""
+"""A kernel that the warm-up misses stalls the controller."""
 
 import subprocess
 import sys
@@ -8,12 +8,12 @@ _LIST_COLD_KERNELS = """
 import importlib, pkgutil
 from apportion import airtime, ratios
 from apportion.one_channel import engine, paper
-from apportion.model.defaults import METHODS
+from apportion.radio_models import models
 from apportion.study.warming import warm_up
 
-for method in METHODS:
-    warm_up(method)
-warm_up(has_radio=True)
+for model in models():
+    for method in model.methods:
+        warm_up(model, method, "served-then-throughput")
 for package in (engine, paper, airtime, ratios):
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         for name, value in vars(importlib.import_module(module.name)).items():

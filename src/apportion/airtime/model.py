@@ -3,7 +3,8 @@
 What needs Numba is imported on use, so that input errors never wait for it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,25 +13,40 @@ from apportion.airtime.baselines import methods as baselines
 from apportion.airtime.equations import ap_gain, limits, rates, rules
 from apportion.airtime.equations.levels import radio_of
 from apportion.airtime.equations.today import has_today, held_at, today
+from apportion.airtime.wording import AirtimeWording
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.clock import Clock, paused
 from apportion.model import defaults
 from apportion.model.air_use import AirUse, Today
 from apportion.model.allocation import Allocation
 from apportion.model.explanation import Explanation
+from apportion.model.locating import estimated_positions_m
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
 from apportion.model.plan import Plan, allocation_of
-from apportion.model.radio_model import RadioModel
+from apportion.model.radio_model import RadioModel, WarmUp
 from apportion.model.request import Request
 
 
 class Airtime(RadioModel):
     """Each AP has a channel and a power, and each device an AP and a share of its time."""
 
-    refusal = "under a radio; it is for the paper's one-channel model"
+    where = "with a radio (--radio)"
+    priority = 1
     methods = defaults.RADIO_METHODS
     objectives = defaults.RADIO_OBJECTIVES
+    offers = frozenset({"channels", "explain", "stress"})
+    instead: ClassVar[Mapping[str, str]] = {
+        "tradeoff": "any airtime given up just goes to the AP's fastest link; for the two ends, "
+        "solve with the objectives served-then-throughput and throughput",
+        "schedule": "the APs share out their time already; to serve everyone, lower the demand",
+        "outage": "an AP's devices fail together, not each by its own chance; keep a reserve with "
+        "--margin-db or --max-airtime, and test it with stress",
+    }
+    wording = AirtimeWording()
+
+    def accepts(self, network: Network) -> bool:
+        return network.radio is not None
 
     def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
         return rates.rates_of(network, allocation)
@@ -51,6 +67,12 @@ class Airtime(RadioModel):
         if not ap_gain.is_estimated(network):
             return []
         return ["the gains between APs are estimated from the survey (no ap_gain)"]
+
+    def ap_positions_m(self, network: Network) -> Floats | None:
+        points_m = network.device_positions_m
+        if network.ap_positions_m is not None or points_m is None or not len(points_m):
+            return network.ap_positions_m
+        return estimated_positions_m(network.gain, points_m)
 
     def today(self, network: Network) -> Today | None:
         return today(network).listed() if has_today(network) else None
@@ -77,6 +99,17 @@ class Airtime(RadioModel):
             from apportion.airtime.engine import feasibility
         return feasibility.serve_everyone(network, request)
 
+    def warm_ups(self, method: str, objective: str) -> list[WarmUp]:
+        """The first network needs a proof on boxes, and the second a bound from the ratios."""
+        if method not in defaults.ENGINE_METHODS:
+            return []
+        small = {"num_aps": 3, "num_devices": 12, "demand": 1.0, "bandwidth_hz": 180e3}
+        crowded = {"num_aps": 6, "num_devices": 300, "demand": 0.2}
+        return [
+            WarmUp(network | {"radio": "lte"}, {"objective": objective, "options": {"effort": 0.1}})
+            for network in (small, crowded)
+        ]
+
     def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
         return rules.salvage(network, allocation)
 
@@ -93,3 +126,6 @@ class Airtime(RadioModel):
         clock: Clock,
     ) -> Floats:
         return misses.count_misses(network, plan, shadowing_db, draws, rng, clock)
+
+
+MODEL = Airtime()

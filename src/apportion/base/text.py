@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from decimal import ROUND_DOWN, Context
 
 _LONG_NUMBER = re.compile(r"(?<![\w.])\d{1,5}\.\d{10,}(?![\w.])")
 
@@ -33,3 +34,20 @@ def listing(names: Sequence[str], most: int = 8) -> str:
 def count(number: int, noun: str) -> str:
     """Such as "1 AP" or "2,000 devices"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def rounded_down(rate: float) -> str:
+    """Three digits of a rate, never above it: a reader may use the figure as a demand."""
+    return f"{float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(repr(rate))):g}"
+
+
+def with_prefix(value: float, unit: str, form: str = ",.2f") -> str:
+    """Such as "1.24 Mbit/s"."""
+    scales = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+    scale, prefix = next((pair for pair in scales if value >= pair[0]), (1.0, ""))
+    return f"{value / scale:{form}} {prefix}{unit}"
+
+
+def span(low: float, high: float, digits: int = 4) -> str:
+    """Such as "3 to 5", or "3" where the two are equal."""
+    return f"{low:.{digits}g}" if low == high else f"{low:.{digits}g} to {high:.{digits}g}"

@@ -30,8 +30,9 @@ def compare(
     The time limit is for each method. Ctrl-C shows the results so far.
     """
     from apportion.base import validation
+    from apportion.radio_models import all_methods
 
-    methods = [validation.choice("--method", name, defaults.ALL_METHODS) for name in method or ()]
+    methods = [validation.choice("--method", name, all_methods()) for name in method or ()]
     validation.number("--time-limit", time_limit)
     validation.whole_number("--seed", seed)
     network = source.read()

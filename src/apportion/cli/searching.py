@@ -43,8 +43,7 @@ def _one_of(names: Sequence[str], more: str = "") -> Any:
 class Search:
     """How to search: the keywords of `solve`."""
 
-    methods: ClassVar[Sequence[str]] = defaults.ALL_METHODS
-    objectives: ClassVar[Sequence[str]] = defaults.RADIO_OBJECTIVES
+    methods: ClassVar[Sequence[str]] = ()  # Unless it names some, those of any model.
     method: Annotated[str, _one_of(defaults.ALL_METHODS)] = defaults.METHOD
     objective: Annotated[
         str | None,
@@ -57,13 +56,14 @@ class Search:
     def keywords(self) -> dict[str, Any]:
         """The keywords for `solve`. Call it before reading a file, to refuse a slip at once."""
         from apportion.base import validation
+        from apportion.radio_models import all_methods, all_objectives
 
         if self.time_limit is not None:
             validation.number("--time-limit", self.time_limit)
         if self.objective is not None:
-            validation.choice("--objective", self.objective, self.objectives)
+            validation.choice("--objective", self.objective, all_objectives())
         return {
-            "method": validation.choice("--method", self.method, self.methods),
+            "method": validation.choice("--method", self.method, self.methods or all_methods()),
             "objective": self.objective,
             "time_limit": self.time_limit,
             "seed": validation.whole_number("--seed", self.seed),

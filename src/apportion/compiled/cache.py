@@ -1,24 +1,35 @@
 """Numba's disk cache, keyed on all that a kernel can call and not just on its own file.
 
-Numba has no public way to change the key, so this is the one module that uses its private names.
+Numba has no public way to change the key, so this module uses its private names.
 If one of them is gone, kernels run without a cache, and a warning says so.
 """
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from apportion.compiled.fingerprint import fingerprint
+
+_PATIENCE_S = 120  # For another process to compile one kernel. It may have been suspended.
 
 
 def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
     """Give a kernel's dispatcher the cache."""
     if hasattr(dispatcher, "_cache"):
-        dispatcher._cache = _KernelCache(function)
+        dispatcher._cache = kept = _KernelCache(function)
+        build = dispatcher.compile
+
+        def compile_once(signature: Any) -> Any:
+            with global_compiler_lock, kept.locks:
+                return build(signature)
+
+        dispatcher.compile = compile_once
     else:
         _warn_of_no_cache()
 
@@ -27,15 +38,26 @@ class _KernelCache:
     """What a dispatcher asks of its cache. No failure here can stop a kernel from running."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+        self._function, self.locks = function, ExitStack()
 
     @property
     def cache_path(self) -> str | None:
         return getattr(self._files, "cache_path", None)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
+        """Of the processes that lack a kernel, one compiles it, and the others wait for that."""
         if self._files is None:
             return None
+        if (found := self._load(signature, target_context)) is not None:
+            return found
+        from filelock import FileLock
+
+        name = f"{self._function.__module__}.{self._function.__qualname__}.lock"
+        with suppress(OSError, NotImplementedError):  # Without the lock, it is compiled twice.
+            self.locks.enter_context(FileLock(Path(self._files.cache_path, name), _PATIENCE_S))
+        return self._load(signature, target_context)
+
+    def _load(self, signature: Any, target_context: Any) -> Any:
         try:
             return self._files.load_overload(signature, target_context)
         except Exception:  # A damaged cache file can raise anything; compiling replaces it.

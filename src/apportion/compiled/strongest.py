@@ -1,4 +1,7 @@
-"""Each device's strongest APs, in one pass over the gains. Both engines search only those links."""
+"""Each device's strongest APs, in one pass over the gains. Both engines begin with those."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,11 +17,24 @@ def strongest_aps(gain: Floats, power_w: Floats, count: int, allowed: Bools | No
     return ap
 
 
-def distinct_pairs(columns: list[Ints]) -> tuple[Ints, Ints]:
-    """The device and the AP of each pair that any column names, by device and then by AP."""
-    ap = np.sort(np.column_stack(columns), axis=1)
-    distinct = np.diff(ap, axis=1, prepend=-1) > 0
-    return np.nonzero(distinct)[0], ap[distinct]
+class Pairs(NamedTuple):
+    """Links, by their two ends."""
+
+    device: Ints
+    ap: Ints
+
+    @classmethod
+    def of(cls, ap: Ints) -> Self:
+        """From each device's AP, or a (devices, count) table of them. -1 stands for none."""
+        found = np.nonzero(ap >= 0)
+        return cls(found[0], ap[found])
+
+    @classmethod
+    def union(cls, parts: Sequence["Pairs"]) -> Self:
+        """Each link once, by device and then by AP."""
+        keys = np.sort(np.concatenate([part.device << 32 | part.ap for part in parts]), stable=True)
+        keys = keys[np.diff(keys, prepend=-1) > 0]
+        return cls(keys >> 32, keys & 0xFFFFFFFF)
 
 
 @kernel

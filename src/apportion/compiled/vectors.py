@@ -48,7 +48,7 @@ def copy(target: NDArray[Any], source: NDArray[Any]) -> None:
 
 
 @vector_step
-def fill(target: Floats, value: float) -> None:
+def fill(target: NDArray[Any], value: float) -> None:
     """target[:] = value."""
     for i in range(len(target)):
         target[i] = value

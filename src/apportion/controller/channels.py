@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from apportion.model.ap_radio import radios_of
 from apportion.model.matching import positions
 from apportion.model.network import Network
 from apportion.model.plan import Plan
@@ -22,7 +23,10 @@ def home_channels(network: Network, last: Plan | None) -> _Channels:
             before = last.current_channel[old] if last.current_channel and old >= 0 else None
             if old >= 0 and last.ap_power_w[old] > 0 and home[k] in (None, before):
                 home[k] = int(last.ap_channel[old])
-    return [c if c in _open_to(network, k) else None for k, c in enumerate(home)]
+    return [
+        c if c in radio.channels else None
+        for c, radio in zip(home, radios_of(network), strict=True)
+    ]
 
 
 def kept_on(network: Network, channels: _Channels) -> Network:
@@ -59,11 +63,3 @@ def better_channels(
 def _listed(network: Network) -> tuple[int, ...]:
     assert network.radio is not None
     return tuple(network.radio.channels)
-
-
-def _open_to(network: Network, k: int) -> tuple[int | None, ...]:
-    own = network.ap_channels[k] if network.ap_channels else None
-    return own or (
-        *_listed(network),
-        network.current_channel[k] if network.current_channel else None,
-    )

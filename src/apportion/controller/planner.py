@@ -67,9 +67,9 @@ class Planner:
         validation.choice("--method", self.method, defaults.ENGINE_METHODS)
         validation.number("--channel-gain", self.channel_gain)
         if self.options:
-            needs_radio = self.objective not in (None, *defaults.OBJECTIVES)
-            nothing = Network(np.zeros((0, 0)), radio="lte" if needs_radio else None)
-            self._search(nothing, self._solve(nothing, None), self.options)
+            nothing, plain = Network(np.zeros((0, 0))), replace(self, objective=None)
+            checker = self if self.objective in model_of(nothing).objectives else plain
+            checker._search(nothing, checker._solve(nothing, None), self.options)
 
     def suited_to(self, revision: int, churn: float, unreviewed: float = 0.0) -> Self:
         """The planner for a revision at which this share of the network has changed.
@@ -102,11 +102,10 @@ class Planner:
         if not network.num_devices:
             idle = _carried_over(network, last).allocation
             return make_plan(network, Outcome(idle), self.method, self.objective_for(network))
-        if network.radio is None:
-            return self._from(network, last)
-        return self._in_turns(network, last)
+        sets_channels = "channels" in model_of(network).offers
+        return (self._keeping_channels if sets_channels else self._from)(network, last)
 
-    def _in_turns(self, network: Network, last: Plan | None) -> Plan:
+    def _keeping_channels(self, network: Network, last: Plan | None) -> Plan:
         """Plan on the channels that the APs have, and only on others if those gain enough."""
         home = channels.home_channels(network, last)
         try:

@@ -17,6 +17,7 @@ from apportion.controller.planner import Result
 from apportion.formats.plan_schema import from_document
 from apportion.formats.plans import plan_document
 from apportion.model.plan import Plan
+from apportion.radio_models import model_of
 from apportion.verification import verify
 
 _log = logging.getLogger(__name__)
@@ -34,14 +35,15 @@ class Publication:
     @classmethod
     def of(cls, revision: int, result: Result) -> Self:
         """Add what the controller knows to the plan's usual JSON."""
+        sets_channels = "channels" in model_of(result.network).offers
         document = {
             "revision": revision,
             "dropped": result.plan.details.get("dropped", 0),
             "handovers": result.plan.details.get("handovers", 0),
             **(
-                {}
-                if result.network.radio is None
-                else {"channel_changes": result.plan.details.get("channel_changes", 0)}
+                {"channel_changes": result.plan.details.get("channel_changes", 0)}
+                if sets_channels
+                else {}
             ),
             "problem": result.problem,
             "unmet_required": result.unmet_required,

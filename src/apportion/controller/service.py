@@ -17,7 +17,8 @@ from apportion.controller.metrics import Metrics
 from apportion.controller.planner import Planner
 from apportion.controller.publication import Publication, resume
 from apportion.controller.site import typical
-from apportion.study.warming import rehearsals
+from apportion.radio_models import model_of
+from apportion.study.warming import warm_up_steps
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
@@ -33,7 +34,7 @@ class Controller:
     def __init__(self, ledger: Ledger, planner: Planner) -> None:
         self.ledger, self.metrics = ledger, Metrics()
         self._planner, usual = planner, typical(ledger.radio)
-        self._objective, self._has_radio = planner.objective_for(usual), usual.radio is not None
+        self._objective, self._model = planner.objective_for(usual), model_of(usual)
         self.published, self._last_plan = resume(ledger, self._objective)
         self._inbox: list[tuple[Batch, asyncio.Future[int | Refusal]]] = []
         self._has_mail, self._has_changed, self._news = (asyncio.Event() for _ in range(3))
@@ -121,11 +122,11 @@ class Controller:
 
     async def _keep_planning(self) -> None:
         await self._catch_up()
-        for rehearse in rehearsals(self._planner.method, self._objective, self._has_radio):
+        for step in warm_up_steps(self._model, self._planner.method, self._objective):
             if self._has_changed.is_set():  # Real work comes first, and compiles what it needs.
                 break
             with suppress(Exception):  # A real solve meets the same fault, and reports it.
-                await self._on_thread(self._solver, rehearse)
+                await self._on_thread(self._solver, step)
         while await self._has_changed.wait():
             await self._catch_up()
 

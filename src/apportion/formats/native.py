@@ -1,6 +1,5 @@
 """Networks in apportion's own files, which hold the arguments of `Network` by name."""
 
-import inspect
 import math
 from dataclasses import asdict
 from typing import Any
@@ -10,15 +9,20 @@ import numpy as np
 from apportion.base.errors import InputError
 from apportion.formats import choices, documents
 from apportion.formats.atomic import PathLike, atomic_write, check_writable
-from apportion.model.network import (
-    RADIO_ARGUMENTS,
-    Network,
-    arguments,
-    check_network,
-)
-from apportion.model.today import SITE_ARGUMENTS
+from apportion.model.network import KEYWORDS as KEYWORDS
+from apportion.model.network import Network, arguments, check_network
 
-KEYWORDS = tuple(inspect.signature(Network).parameters)
+# The keys that each later format brought. A file gets the lowest format that holds its keys.
+_BROUGHT = {
+    documents.RADIO_FORMAT: {"radio", "ap_gain", "ap_channels", "pinned_power_w"},
+    documents.SITE_FORMAT: {
+        "ap_ssids",
+        "current_channel",
+        "current_power_w",
+        "neighbours",
+        "max_changes",
+    },
+}
 
 
 def write_network(network: Network, path: PathLike) -> None:
@@ -63,9 +67,8 @@ def stored_arguments(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _format_of(given: dict[str, Any]) -> int:
-    if not given.keys().isdisjoint(SITE_ARGUMENTS):
-        return documents.SITE_FORMAT
-    return documents.FORMAT if given.keys().isdisjoint(RADIO_ARGUMENTS) else documents.RADIO_FORMAT
+    needed = (number for number, keys in _BROUGHT.items() if keys & given.keys())
+    return max(needed, default=documents.FORMAT)
 
 
 def _for_json(document: dict[str, Any]) -> dict[str, Any]:

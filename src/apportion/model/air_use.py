@@ -20,6 +20,7 @@ class AirUse(NamedTuple):
     neighbours: Floats
     hears: Bools  # (aps, aps) whether the row senses the column.
     changed: Bools  # Whether its settings differ from today's.
+    limit: float  # The most that an AP may be busy.
 
     @property
     def busy(self) -> Floats:

@@ -45,11 +45,7 @@ class Allocation:
         return Allocation(taken(self.ap, index, -1), taken(self.power_w, index, 0.0), sharing)
 
     def checked(self, network: Network) -> "Allocation":
-        """A read-only copy. Raises `InputError` for a wrong shape, range or radio model."""
-        if self.sharing is None and network.radio is not None:
-            raise InputError("the plan has no channels or airtime, but the network has a radio")
-        if self.sharing is not None and network.radio is None:
-            raise InputError("the plan has channels and airtime, but the network has no radio")
+        """A read-only copy. Raises `InputError` for a wrong shape or range."""
         aps, devices = (network.num_aps,), (network.num_devices,)
         ap = _whole("ap", self.ap, devices, network.num_aps - 1, "an AP's index, or -1 for none")
         sharing = self.sharing and TimeSharing(

@@ -16,44 +16,44 @@ from apportion.model.radio import Radio
 ApChannels = tuple[tuple[int, ...] | None, ...]
 
 
-def checked_ap_channels(
-    value: Any, radio: Radio | None, aps: Sequence[str], current: Sequence[int | None] | None
-) -> ApChannels | None:
+def checked_channels_of(
+    name: str,
+    value: Any,
+    radio: Radio | None,
+    aps: Sequence[str],
+    current: Sequence[int | None] | None,
+) -> ApChannels:
     """For each AP some of the radio's channels and its `current` one, or None for all of those."""
-    if value is None:
-        return None
-    channels = needed_radio("ap_channels", radio).channels
+    channels = needed_radio(name, radio).channels
     result: list[tuple[int, ...] | None] = []
-    entries = by_ap("ap_channels", value, aps)
+    entries = by_ap(name, value, aps)
     for ap, entry, today in zip(aps, entries, current or [None] * len(aps), strict=True):
-        name = f"ap_channels of {ap!r}"
+        place = f"{name} of {ap!r}"
         labels = entry if isinstance(entry, Iterable) else [entry]
-        own = None if entry is None else checked_channels(name, labels)
+        own = None if entry is None else checked_channels(place, labels)
         if foreign := [label for label in own or () if label not in (*channels, today)]:
             raise InputError(
-                f"{name} holds {foreign[0]}, which is not among the radio's channels "
+                f"{place} holds {foreign[0]}, which is not among the radio's channels "
                 f"({', '.join(map(str, channels))}); add it to those (--channels), or take it out"
             )
         result.append(own)
     return tuple(result)
 
 
-def checked_pinned_power_w(
-    value: Any, radio: Radio | None, aps: Sequence[str], max_power_w: Floats
-) -> Floats | None:
+def checked_pinned(
+    name: str, value: Any, radio: Radio | None, aps: Sequence[str], max_power_w: Floats
+) -> Floats:
     """(aps,) the power that each AP must keep, or NaN where the plan may choose."""
-    if value is None:
-        return None
-    needed_radio("pinned_power_w", radio)
-    entries = [math.nan if x is None else x for x in by_ap("pinned_power_w", value, aps)]
-    power_w = validation.as_numbers("pinned_power_w", entries).astype(np.float64)
+    needed_radio(name, radio)
+    entries = [math.nan if x is None else x for x in by_ap(name, value, aps)]
+    power_w = validation.as_numbers(name, entries).astype(np.float64)
     if power_w.shape != max_power_w.shape:
-        raise InputError(f"pinned_power_w has shape {power_w.shape}; give one power for each AP")
+        raise InputError(f"{name} has shape {power_w.shape}; give one power for each AP")
     if (wrong := np.flatnonzero((power_w < 0) | (power_w > max_power_w * (1 + 1e-12)))).size:
         k = wrong[0]
         raise InputError(
-            f"pinned_power_w of {aps[k]!r} is {power_w[k]:g}; it must be from 0 to that AP's "
-            f"maximum of {max_power_w[k]:g} (watts, not dBm)"
+            f"{name} of {aps[k]!r} is {power_w[k]:g}; it must be from 0 to that AP's "
+            f"maximum power of {max_power_w[k]:g} (watts, not dBm)"
         )
     return frozen(np.minimum(power_w, max_power_w))  # The two may come from dBm by different ways.
 
@@ -65,13 +65,13 @@ def needed_radio(name: str, radio: Radio | None) -> Radio:
     return radio
 
 
-def checked_ap_gain(value: Any, num_aps: int) -> Floats:
+def checked_ap_gain(name: str, value: Any, num_aps: int) -> Floats:
     """(aps, aps) with 0 on the diagonal."""
-    matrix = validation.as_numbers("ap_gain", value).astype(np.float64)
+    matrix = validation.as_numbers(name, value).astype(np.float64)
     if matrix.shape != (num_aps, num_aps):
-        raise InputError(f"ap_gain has shape {matrix.shape}; give ({num_aps}, {num_aps})")
+        raise InputError(f"{name} has shape {matrix.shape}; give ({num_aps}, {num_aps})")
     np.fill_diagonal(matrix, 0.0)
-    return validation.floats("ap_gain", matrix, matrix.shape, hint=validation.LINEAR)
+    return validation.floats(name, matrix, matrix.shape, hint=validation.LINEAR)
 
 
 def by_ap(name: str, value: Any, aps: Sequence[str]) -> list[Any]:

@@ -1,21 +1,23 @@
 """Wi-Fi's bands, and which of their channels overlap. Channel numbers are 5 MHz apart."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from itertools import combinations
-from typing import NamedTuple
 
 
-class Band(NamedTuple):
-    """Attributes:
+@dataclass(frozen=True)
+class Band:
+    """A frequency band.
 
-    usual: the default channels by width in MHz, each by the lowest of its 20 MHz channels.
-    clear: two channels of 20 MHz with closer numbers than this overlap.
+    Attributes:
+        usual: the default channels by width in MHz, each by the lowest of its 20 MHz channels.
+        clear: two channels of 20 MHz with closer numbers than this overlap.
     """
 
     name: str
-    numbers: Sequence[int]
-    usual: dict[int, tuple[int, ...]]
-    clear: int
+    numbers: Sequence[int] = field(compare=False)
+    usual: dict[int, tuple[int, ...]] = field(compare=False)
+    clear: int = field(compare=False)
 
 
 AT_2_4_GHZ = Band("2.4 GHz", range(1, 15), {20: (1, 6, 11), 40: (1,)}, 5)

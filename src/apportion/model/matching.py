@@ -23,13 +23,13 @@ class Start:
         served: (devices,) whom it served.
         served_by: (devices,) the AP that served each, or -1. A device whose AP has gone has
             `num_aps`: it was served, but cannot stay where it was.
-        same_names: whether it was made for just these APs and devices.
+        is_like_for_like: whether it was made for just these APs and devices, in their model.
     """
 
     allocation: Allocation
     served: Bools
     served_by: Ints
-    same_names: bool
+    is_like_for_like: bool
 
     def of_devices(self, devices: Ints) -> "Start":
         """The start for a network of just these devices."""
@@ -38,7 +38,7 @@ class Start:
 
     def unchanged(self, network: Network, broken_rules: Rules) -> Allocation | None:
         """Its decisions, if they are a valid plan for the network as they stand."""
-        if not self.same_names or (self.allocation.sharing is None) != (network.radio is None):
+        if not self.is_like_for_like:
             return None
         allocation = self.allocation.checked(network)
         return None if broken_rules(network, allocation) else allocation
@@ -76,5 +76,6 @@ def match_plan(network: Network, plan: Plan) -> Start:
         allocation=Allocation(ap, old.power_w, sharing).only(ap >= 0),
         served=served,
         served_by=np.where(served & (old.ap >= 0), np.where(ap >= 0, ap, network.num_aps), -1),
-        same_names=(plan.ap_names, plan.device_names) == (network.ap_names, network.device_names),
+        is_like_for_like=(plan.ap_names, plan.device_names)
+        == (network.ap_names, network.device_names),
     )

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import KW_ONLY, MISSING, dataclass, fields
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,27 +16,17 @@ from apportion.base import units, validation
 from apportion.base.arrays import Bools, Floats, frozen
 from apportion.base.errors import InputError
 from apportion.base.summaries import html_table
-from apportion.base.text import count
+from apportion.base.text import count, span
 from apportion.base.validation import LINEAR, SMALLEST, flags, floats, number, positions
 from apportion.model import ap_limits, defaults, today
+from apportion.model.arguments import Argument, Names
 from apportion.model.radio import Radio, as_radio
-from apportion.model.today import SITE_ARGUMENTS
 
+_Result = TypeVar("_Result")
 _PAPERS_RADIO = Radio()  # Only for its default bandwidth, noise and power limit.
-_PER_LINK = ("gain", "allowed", "large_scale_gain")
-_PER_DEVICE = (
-    "demand",
-    "noise_w",
-    "weight",
-    "required",
-    "max_rate",
-    "margin_db",
-    "device_positions_m",
-)
-_OTHERS = ("max_power_w", "ap_positions_m", "bandwidth_hz", "csi_error", "csi_error_form")
-RADIO_ARGUMENTS = ("radio", "ap_gain", "ap_channels", "pinned_power_w")
 
 
+@dataclass(eq=False, repr=False)
 class Network:
     """APs that share the air, and the devices that want a rate from them. Immutable.
 
@@ -69,146 +61,99 @@ class Network:
             "airtime" that it takes, and the names of the APs that it is "heard_by".
         max_changes: the most APs whose settings may differ from today's.
 
-    Each argument is an attribute, with scalars spread to their full shape.
+    Each argument is an attribute, with scalars spread to their full shape. So are `num_aps` and
+    `num_devices`.
     """
 
-    gain: Floats
-    demand: Floats
-    max_power_w: Floats
-    noise_w: Floats
-    allowed: Bools | None
-    weight: Floats
-    required: Bools
-    max_rate: Floats
-    margin_db: Floats
-    ap_positions_m: Floats | None
-    device_positions_m: Floats | None
-    large_scale_gain: Floats | None
-    bandwidth_hz: float
-    csi_error: float
-    csi_error_form: str
-    radio: Radio | None
-    ap_gain: Floats | None
-    ap_channels: ap_limits.ApChannels | None
-    pinned_power_w: Floats | None
-    ap_ssids: tuple[str, ...] | None
-    current_channel: tuple[int | None, ...] | None
-    current_power_w: tuple[float | None, ...] | None
-    neighbours: tuple[today.Neighbour, ...] | None
-    max_changes: int | None
-    num_aps: int
-    num_devices: int
-    _ap_names: tuple[str, ...] | None
-    _device_names: tuple[str, ...] | None
+    gain: Argument[Floats] = Argument(MISSING, device_axis=1)
+    _: KW_ONLY
+    demand: Argument[Floats] = Argument(defaults.DEMAND, device_axis=0)
+    max_power_w: Argument[Floats] = Argument()
+    noise_w: Argument[Floats] = Argument(device_axis=0)
+    allowed: Argument[Bools | None] = Argument(device_axis=1)
+    weight: Argument[Floats] = Argument(device_axis=0)
+    required: Argument[Bools] = Argument(device_axis=0)
+    max_rate: Argument[Floats] = Argument(device_axis=0)
+    margin_db: Argument[Floats] = Argument(0.0, device_axis=0)
+    ap_names: Names = Names("ap")
+    device_names: Names = Names("device")
+    ap_positions_m: Argument[Floats | None] = Argument()
+    device_positions_m: Argument[Floats | None] = Argument(device_axis=0)
+    large_scale_gain: Argument[Floats | None] = Argument(device_axis=1)
+    bandwidth_hz: Argument[float] = Argument()
+    csi_error: Argument[float] = Argument(0.0)
+    csi_error_form: Argument[str] = Argument(defaults.CSI_ERROR_FORM)
+    radio: Argument[Radio | None] = Argument()
+    ap_gain: Argument[Floats | None] = Argument()
+    ap_channels: Argument[ap_limits.ApChannels | None] = Argument()
+    pinned_power_w: Argument[Floats | None] = Argument()
+    ap_ssids: Argument[tuple[str, ...] | None] = Argument()
+    current_channel: Argument[tuple[int | None, ...] | None] = Argument()
+    current_power_w: Argument[tuple[float | None, ...] | None] = Argument()
+    neighbours: Argument[tuple[today.Neighbour, ...] | None] = Argument()
+    max_changes: Argument[int | None] = Argument()
 
-    def __init__(
-        self,
-        gain: ArrayLike,
-        *,
-        demand: ArrayLike = defaults.DEMAND,
-        max_power_w: ArrayLike | None = None,
-        noise_w: ArrayLike | None = None,
-        allowed: ArrayLike | None = None,
-        weight: ArrayLike | None = None,
-        required: ArrayLike | None = None,
-        max_rate: ArrayLike | None = None,
-        margin_db: ArrayLike = 0.0,
-        ap_names: Iterable[str] | None = None,
-        device_names: Iterable[str] | None = None,
-        ap_positions_m: ArrayLike | None = None,
-        device_positions_m: ArrayLike | None = None,
-        large_scale_gain: ArrayLike | None = None,
-        bandwidth_hz: float | None = None,
-        csi_error: float = 0.0,
-        csi_error_form: str = defaults.CSI_ERROR_FORM,
-        radio: Radio | str | Mapping[str, Any] | None = None,
-        ap_gain: ArrayLike | None = None,
-        ap_channels: Iterable[Any] | None = None,
-        pinned_power_w: Iterable[Any] | None = None,
-        ap_ssids: Iterable[Any] | None = None,
-        current_channel: Iterable[Any] | None = None,
-        current_power_w: Iterable[Any] | None = None,
-        neighbours: Iterable[Any] | None = None,
-        max_changes: int | None = None,
-    ) -> None:
-        matrix = validation.as_numbers("gain", gain)
-        if matrix.ndim != 2:
-            raise InputError(f"gain has shape {matrix.shape}; give a matrix of (aps, devices)")
-        links = num_aps, num_devices = matrix.shape
-        check_size(num_aps, num_devices)
-        devices = (num_devices,)
-        radio = None if radio is None else as_radio(radio)
-        usual = usual_levels(radio, bandwidth_hz)
-        max_power_w = usual.max_power_w if max_power_w is None else max_power_w
-        noise_w = usual.noise_w if noise_w is None else noise_w
-        if large_scale_gain is not None:
-            large_scale_gain = floats("large_scale_gain", large_scale_gain, links, hint=LINEAR)
-        if max_rate is None:
-            max_rate = math.inf
-        vars(self).update(
-            num_aps=num_aps,
-            num_devices=num_devices,
-            gain=floats("gain", matrix, links, hint=LINEAR),
-            demand=floats("demand", demand, devices, hint=" (bit/s/Hz)"),
-            max_power_w=floats("max_power_w", max_power_w, (num_aps,), hint=" (watts, not dBm)"),
-            noise_w=floats("noise_w", noise_w, devices, low=SMALLEST, hint=" (watts, not dBm)"),
-            allowed=None if allowed is None else flags("allowed", allowed, links),
-            weight=floats("weight", 1.0 if weight is None else weight, devices),
-            required=flags("required", False if required is None else required, devices),
-            max_rate=floats("max_rate", max_rate, devices, high=math.inf),
-            margin_db=floats("margin_db", margin_db, devices, high=200),
-            ap_positions_m=positions("ap_positions_m", ap_positions_m, num_aps),
-            device_positions_m=positions("device_positions_m", device_positions_m, num_devices),
-            large_scale_gain=large_scale_gain,
+    def __post_init__(self) -> None:
+        """Replace each argument by its checked form, each after those that it depends on."""
+        given = vars(self)
+
+        def check(name: str, how: Callable[..., Any], *terms: Any, **more: Any) -> None:
+            """An argument that is None stays so, or is checked as the value `otherwise`."""
+            otherwise = more.pop("otherwise", None)
+            if (value := otherwise if given[name] is None else given[name]) is not None:
+                given[name] = how(name, value, *terms, **more)
+
+        gain = validation.as_numbers("gain", self.gain)
+        if gain.ndim != 2:
+            raise InputError(f"gain has shape {gain.shape}; give a matrix of (aps, devices)")
+        check_size(*gain.shape)
+        links, aps, devices = gain.shape, gain.shape[:1], gain.shape[1:]
+        given["radio"] = radio = None if self.radio is None else as_radio(self.radio)
+        usual, in_watts = usual_levels(radio, self.bandwidth_hz), " (watts, not dBm)"
+        given.update(
+            gain=floats("gain", gain, links, hint=LINEAR),
+            demand=floats("demand", self.demand, devices, hint=" (bit/s/Hz)"),
+            margin_db=floats("margin_db", self.margin_db, devices, high=200),
             bandwidth_hz=usual.bandwidth_hz,
-            csi_error=number("csi_error", csi_error, high=1),
-            csi_error_form=validation.choice(
-                "csi_error_form", csi_error_form, defaults.CSI_ERROR_FORMS
-            ),
-            _ap_names=_names("ap_names", ap_names, num_aps),
-            _device_names=_names("device_names", device_names, num_devices),
+            csi_error=number("csi_error", self.csi_error, high=1),
         )
-        aps, site = (
-            self.ap_names,
-            (ap_ssids, current_channel, current_power_w, neighbours, max_changes),
+        validation.choice("csi_error_form", self.csi_error_form, defaults.CSI_ERROR_FORMS)
+        check("max_power_w", floats, aps, otherwise=usual.max_power_w, hint=in_watts)
+        check("noise_w", floats, devices, otherwise=usual.noise_w, low=SMALLEST, hint=in_watts)
+        check("allowed", flags, links)
+        check("weight", floats, devices, otherwise=1.0)
+        check("required", flags, devices, otherwise=False)
+        check("max_rate", floats, devices, otherwise=math.inf, high=math.inf)
+        check("large_scale_gain", floats, links, hint=LINEAR)
+        self.num_aps: int
+        self.num_devices: int
+        for noun, size in zip(("ap", "device"), links, strict=True):
+            check(f"{noun}_positions_m", positions, size)
+            check(f"{noun}_names", validation.names, size)
+            given[f"_{noun}_names"], given[f"num_{noun}s"] = given.pop(f"{noun}_names"), size
+        given.update(today.checked_site(given, radio, self.ap_names))
+        check("ap_gain", ap_limits.checked_ap_gain, self.num_aps)
+        check(
+            "ap_channels", ap_limits.checked_channels_of, radio, self.ap_names, self.current_channel
         )
-        vars(self).update(
-            today.checked_site(dict(zip(SITE_ARGUMENTS, site, strict=True)), radio, aps)
-        )
-        vars(self).update(
-            radio=radio,
-            ap_gain=None if ap_gain is None else ap_limits.checked_ap_gain(ap_gain, num_aps),
-            ap_channels=ap_limits.checked_ap_channels(
-                ap_channels, radio, aps, self.current_channel
-            ),
-            pinned_power_w=ap_limits.checked_pinned_power_w(
-                pinned_power_w, radio, aps, self.max_power_w
-            ),
-        )
-
-    @cached_property
-    def ap_names(self) -> tuple[str, ...]:
-        """The name of each AP."""
-        return self._ap_names or tuple(f"ap{k}" for k in range(self.num_aps))
-
-    @cached_property
-    def device_names(self) -> tuple[str, ...]:
-        """The name of each device."""
-        return self._device_names or tuple(f"device{n}" for n in range(self.num_devices))
+        check("pinned_power_w", ap_limits.checked_pinned, radio, self.ap_names, self.max_power_w)
 
     def replace(self, **changes: Any) -> Network:
         """A network like this one, with some arguments changed."""
-        return Network(**(arguments(self) | changes))
+        changed = Network(**(arguments(self) | changes))
+        if "_hardware" in vars(self) and changed.num_aps == self.num_aps:  # See `ap_radio`.
+            vars(changed)["_hardware"] = vars(self)["_hardware"]
+        return changed
 
     def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"a Network cannot be changed; use network.replace({name}=...)")
+        if "num_aps" in vars(self):
+            raise AttributeError(f"a Network cannot be changed; use network.replace({name}=...)")
+        vars(self)[name] = value
 
     def __delattr__(self, name: str) -> None:
         raise AttributeError("a Network cannot be changed")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # An earlier release's pickle lacks these.
-        vars(self).update(dict.fromkeys((*RADIO_ARGUMENTS, *SITE_ARGUMENTS)))
         vars(self).update(
             {key: frozen(x) if isinstance(x, np.ndarray) else x for key, x in state.items()}
         )
@@ -230,6 +175,9 @@ class Network:
         if self.required.any():
             facts["Priority"] = f"{np.count_nonzero(self.required):,} required"
         return facts
+
+
+KEYWORDS = tuple(field.name for field in fields(Network))
 
 
 class Levels(NamedTuple):
@@ -275,27 +223,37 @@ def check_network(network: object) -> None:
 
 def arguments(network: Network) -> dict[str, Any]:
     """The keywords that build `network` again. Names that were never given are None."""
-    names = (*_PER_LINK, *_PER_DEVICE, *_OTHERS, *RADIO_ARGUMENTS, *SITE_ARGUMENTS)
-    given = {name: getattr(network, name) for name in names}
-    return given | {"ap_names": network._ap_names, "device_names": network._device_names}
+    stored = vars(network)
+    return {
+        name: stored[f"_{name}"] if f"_{name}" in stored else getattr(network, name)
+        for name in KEYWORDS
+    }
 
 
 def with_devices(network: Network, devices: ArrayLike) -> Network:
     """The network of just these devices (indices or a mask), which keep their names."""
     keep = np.arange(network.num_devices)[np.asarray(devices)] if np.size(devices) else []
-    given = arguments(network)
-    for axis, group in ((1, _PER_LINK), (0, _PER_DEVICE)):
-        for name in group:
-            if given[name] is not None:
-                given[name] = frozen(given[name].take(keep, axis))
-    given["device_names"] = [network.device_names[n] for n in keep]
-    return Network(**given)
+    parts = {
+        name: frozen(values.take(keep, axis))
+        for name, values in arguments(network).items()
+        if values is not None and (axis := vars(Network)[name].device_axis) is not None
+    }
+    return network.replace(**parts, device_names=[network.device_names[n] for n in keep])
+
+
+def per_network(function: Callable[[Network], _Result]) -> Callable[[Network], _Result]:
+    """Work a result out once for each network. Callers must not change it."""
+    known: WeakKeyDictionary[Network, _Result] = WeakKeyDictionary()
+
+    @wraps(function)
+    def cached(network: Network) -> _Result:
+        if network not in known:
+            result = function(network)
+            known[network] = frozen(result) if isinstance(result, np.ndarray) else result
+        return known[network]
+
+    return cached
 
 
 def _span(values: Floats) -> str:
-    low, high = values.min(), values.max()
-    return f"{low:.3g}" if low == high else f"{low:.3g} to {high:.3g}"
-
-
-def _names(name: str, value: Iterable[str] | None, size: int) -> tuple[str, ...] | None:
-    return None if value is None else validation.names(name, value, size)
+    return span(values.min(), values.max(), 3)

@@ -10,7 +10,6 @@ from apportion.model.ap_limits import by_ap, needed_radio
 from apportion.model.channels import checked_channels, checked_label
 from apportion.model.radio import Radio
 
-SITE_ARGUMENTS = ("ap_ssids", "current_channel", "current_power_w", "neighbours", "max_changes")
 _EXAMPLE = '{"name": "cafe", "channels": [6], "airtime": 0.1, "heard_by": ["lobby"]}'
 
 
@@ -26,8 +25,7 @@ class Neighbour(NamedTuple):
 def checked_site(
     given: Mapping[str, Any], radio: Radio | None, aps: Sequence[str]
 ) -> dict[str, Any]:
-    """The `SITE_ARGUMENTS` of a network."""
-    site = dict(given)
+    """The checked form of those of a network's arguments that this module is about."""
     checks: dict[str, Callable[[Any, Sequence[str]], object]] = {
         "ap_ssids": _ssids,
         "current_channel": _channels,
@@ -35,7 +33,10 @@ def checked_site(
         "neighbours": _neighbours,
         "max_changes": lambda value, _: validation.whole_number("max_changes", value),
     }
-    site |= {name: checks[name](value, aps) for name, value in given.items() if value is not None}
+    site: dict[str, Any] = {
+        name: None if given[name] is None else check(given[name], aps)
+        for name, check in checks.items()
+    }
     site["neighbours"] = site["neighbours"] or None
     if site["max_changes"] is not None:
         needed_radio("max_changes", radio)

@@ -4,6 +4,7 @@ What needs Numba is imported on use, so that input errors never wait for it.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,20 +16,35 @@ from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
 from apportion.model.plan import Plan
-from apportion.model.radio_model import RadioModel
+from apportion.model.radio_model import RadioModel, WarmUp
 from apportion.model.request import Request
 from apportion.one_channel.analysis import misses
 from apportion.one_channel.analysis.assignment import served_assignment
 from apportion.one_channel.equations import limits, rates, rules
 from apportion.one_channel.equations.links import link_cost, target_sinr
 
+# Between them they need both provers, prices, conflicts, and the moves for weights and for room.
+_WARM_UP_NETWORKS: tuple[dict[str, Any], ...] = (
+    {"num_aps": 3, "num_devices": 12},
+    {"num_aps": 5, "num_devices": 25},
+    {"num_aps": 3, "num_devices": 300, "demand": 0.02},
+    {"num_aps": 24, "num_devices": 60},
+    {"num_aps": 12, "num_devices": 60, "weight": [1, 2] * 30},
+    {"num_aps": 4, "num_devices": 20, "demand": 0.01},
+)
+
 
 class OneChannel(RadioModel):
     """Equations (5) to (7) of the paper."""
 
-    refusal = "in the paper's model; it needs a radio (--radio)"
+    where = "in the paper's one-channel model"
+    priority = 0
     methods = defaults.METHODS
     objectives = defaults.OBJECTIVES
+    offers = frozenset({"explain", "stress", "tradeoff", "schedule", "outage"})
+
+    def accepts(self, network: Network) -> bool:
+        return True
 
     def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
         return rates.rates_of(network, allocation)
@@ -58,9 +74,16 @@ class OneChannel(RadioModel):
             from apportion.one_channel.engine import feasibility
         return feasibility.serve_everyone(network, request)
 
+    def warm_ups(self, method: str, objective: str) -> list[WarmUp]:
+        if method not in defaults.ENGINE_METHODS:
+            return [WarmUp({"num_aps": 3, "num_devices": 8}, {"method": method})]
+        keywords = {"objective": objective, "options": {"effort": 0.1, "threads": 1}}
+        ties = WarmUp({"num_aps": 2, "num_devices": 4}, {"options": {"serve_at_least": 2}})
+        return [*(WarmUp(network, keywords) for network in _WARM_UP_NETWORKS), ties]
+
     def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
-        if allocation is None or allocation.sharing is not None:
-            return Allocation.empty(network.num_devices)
+        if allocation is None or not self.is_own(allocation):
+            return super().salvage(network, allocation)
         return rules.salvage(network, allocation)
 
     def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
@@ -78,3 +101,6 @@ class OneChannel(RadioModel):
         clock: Clock,
     ) -> Floats:
         return misses.count_misses(network, plan, shadowing_db, draws, rng, clock)
+
+
+MODEL = OneChannel()

@@ -32,6 +32,7 @@ def explain(
         InputError: the plan is not valid for this network, or a device is unknown.
     """
     check_plan(network, plan)
+    model_of(network).require("explain")
     unserved = np.flatnonzero(~plan.served)
     if devices is not None:
         unserved = np.intersect1d(unserved, _indices(network, devices))

@@ -92,6 +92,7 @@ def stress(
         InputError: the plan is not valid for this network, or nothing varies.
     """
     check_network(network)
+    model_of(network).require("stress")
     shadowing_db = checked_shadowing_db(network, shadowing_db)
     draws = validation.whole_number("draws", draws, low=1, high=MOST_DRAWS)
     rng = np.random.default_rng(validation.whole_number("seed", seed))

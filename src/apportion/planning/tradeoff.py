@@ -12,10 +12,10 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan, allocation_of
-from apportion.model.radio_model import refuse_radio
 from apportion.model.request import start_clock
 from apportion.planning.inputs import time_share, whole_or_nothing
 from apportion.planning.settings import MAX_POINTS
+from apportion.radio_models import model_of
 from apportion.solving import solve
 
 # Serving fewer must buy more throughput than this share, which is beyond rounding.
@@ -45,12 +45,7 @@ def tradeoff(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_network(network)
-    refuse_radio(
-        network,
-        "tradeoff",
-        "any airtime given up just goes to the AP's fastest link; for the two ends, solve with the "
-        "objectives served-then-throughput and throughput",
-    )
+    model_of(network).require("tradeoff")
     max_points = validation.whole_number("max_points", max_points, low=2)
     clock = start_clock(time_limit, progress)
     counted = network.replace(weight=None)

@@ -9,7 +9,6 @@ from apportion.model.network import Network
 from apportion.model.plan import Interrupted, Plan
 from apportion.radio_models import model_of
 from apportion.solving import solve
-from apportion.study.warming import warm_up
 
 
 class Result(NamedTuple):
@@ -41,8 +40,6 @@ def compare(
     for method in model_of(network).methods if methods is None else methods:
         report = _labelled(method, progress)
         report("starting")
-        # Imports and first calls are no part of a method's time.
-        warm_up(method, has_radio=network.radio is not None)
         started = clock.now()
         try:
             plan = solve(network, method=method, time_limit=time_limit, seed=seed, progress=report)

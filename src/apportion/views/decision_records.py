@@ -16,7 +16,7 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.schedule.scheduling import Schedule
 from apportion.planning.stress import Stress
-from apportion.views.reasons import remedy
+from apportion.radio_models import model_of
 
 _FORMAT = 1
 _Row = dict[str, Any]
@@ -81,7 +81,7 @@ def schedule_record(network: Network, schedule: Schedule) -> Record:
 
 def explanation_record(network: Network, explanations: Sequence[Explanation]) -> Record:
     """One entry for each unserved device."""
-    names = network.device_names
+    names, wording = network.device_names, model_of(network).wording
     columns = ("name", "reason", "ap", "budget_ap", "demand", "max_demand", "max_demand_ap")
     rows = [
         {
@@ -94,26 +94,12 @@ def explanation_record(network: Network, explanations: Sequence[Explanation]) ->
             "max_demand": why.max_demand,
             "max_demand_ap": _ap_name(network, why.max_demand_ap),
             "displaces": None if why.displaces is None else [names[n] for n in why.displaces],
-            **({} if network.radio is None else _under_a_radio(network, why)),
+            **wording.explanation_fields(network, why),
         }
         for why in explanations
     ]
-    more = () if network.radio is None else ("interferers", "power_w", "full_ap", "remedy")
-    return Record(
-        {"format": _FORMAT, "devices": rows}, (*columns, "displaces", *more, "budget_aps"), rows
-    )
-
-
-def _under_a_radio(network: Network, why: Explanation) -> _Row:
-    return {
-        "interferers": [network.ap_names[j] for j in why.interferers],
-        "power_w": why.power_w,
-        "needs_quiet": why.needs_quiet,
-        "airtime": why.airtime,
-        "full_ap": _ap_name(network, why.full_ap),
-        "traffic": [{"ap": _ap_name(network, j), "airtime": share} for j, share in why.traffic],
-        "remedy": remedy(network, why),
-    }
+    titles = (*columns, "displaces", *wording.explanation_csv, "budget_aps")
+    return Record({"format": _FORMAT, "devices": rows}, titles, rows)
 
 
 def stress_record(network: Network, plan: Plan, stress: Stress) -> Record:

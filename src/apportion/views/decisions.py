@@ -1,7 +1,8 @@
 """The planning tools' answers for a terminal. Long lists are cut; files hold them whole."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import chain, islice, zip_longest
 
 import numpy as np
@@ -15,7 +16,8 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.schedule.scheduling import Schedule
 from apportion.planning.stress import Stress
-from apportion.views.reasons import OUTAGE_CAVEAT, reasons_for, remedy, rounded_down
+from apportion.radio_models import model_of
+from apportion.views.reasons import OUTAGE_CAVEAT, reasons_for
 from apportion.views.terminal import labelled
 
 _MOST_ROWS = 20
@@ -62,33 +64,28 @@ def explanation_summary(
     network: Network, plan: Plan, explanations: Sequence[Explanation]
 ) -> RenderableType:
     """How many devices each reason keeps out, and a row for the first few."""
-    reasons, tally = reasons_for(plan), Counter(why.reason for why in explanations)
+    reasons, tally = reasons_for(network, plan), Counter(why.reason for why in explanations)
     facts = {"Served": f"{plan.num_served:,} of {count(network.num_devices, 'device')}"}
     for reason, (label, meaning) in reasons.items():
         facts[label] = f"{tally[reason]:,}. {meaning}" if tally[reason] else ""
     facts["Note"] = OUTAGE_CAVEAT if explanations and "outage" in plan.details else ""
-    if network.radio is not None:
-        table = _table(
-            _name("Device"), _name("Reason"), Column("What would let it in", overflow="fold")
-        )
-        for why in _some_of_each(explanations, list(reasons)):
-            cells = abridged(why.name), reasons[why.reason][0], remedy(network, why)
-            table.add_row(*map(Text, cells))
-        return Group(labelled(facts), *_cut(table, len(explanations), "device"))
-    table = _table(
-        *map(_name, ("Device", "Reason", "AP")),
-        *map(_number, ("Demand", "Fits at")),
-        Column("Would displace", overflow="fold"),
-    )
-    for why in explanations[:_MOST_ROWS]:
-        reason = reasons[why.reason][0]
-        if why.budget_aps not in ((), (why.ap,)):
-            reason = f"Max power of {listing([_ap(network, k) for k in why.budget_aps])}"
+    wording = model_of(network).wording
+    shown = _some_of_each(explanations, list(reasons), wording.most_explanations)
+
+    def reason_of(why: Explanation) -> str:
+        lacking = [_ap(network, k) for k in why.budget_aps if why.budget_aps != (why.ap,)]
+        return reasons[why.reason][0] + f" of {listing(lacking)}" * bool(lacking)
+
+    columns = wording.explanation_columns(network, shown)
+    styles: dict[str, Callable[[str], Column]] = {
+        "name": _name,
+        "number": _number,
+        "text": partial(Column, overflow="fold"),
+    }
+    table = _table(_name("Device"), _name("Reason"), *(styles[c.kind](c.title) for c in columns))
+    for i, why in enumerate(shown):
         table.add_row(
-            *map(Text, (abridged(why.name), reason, _ap(network, why.ap))),
-            f"{network.demand[why.device]:.4g}",
-            rounded_down(why.max_demand),
-            Text(_displaced(network, why)),
+            *map(Text, (abridged(why.name), reason_of(why), *(c.cells[i] for c in columns)))
         )
     return Group(labelled(facts), *_cut(table, len(explanations), "device"))
 
@@ -102,7 +99,7 @@ def stress_summary(network: Network, plan: Plan, stress: Stress) -> RenderableTy
         "Outage": f"{stress.mean:.1%} on average, {stress.worst:.1%} at worst",
         "Channel": f"{count(stress.draws, 'draw')} with {' and '.join(causes) or 'no change'}",
     }
-    rate, scale = ("Rate", 1.0) if network.radio is None else ("Mbit/s", network.bandwidth_hz / 1e6)
+    rate, scale = model_of(network).wording.rate_unit(network)
     table = _table(_name("Device"), _name("AP"), *map(_number, (rate, "Outage", "95% interval")))
     low, high = stress.interval
     for n in np.argsort(-stress.outage, kind="stable")[: min(plan.num_served, _MOST_ROWS)]:
@@ -116,17 +113,13 @@ def stress_summary(network: Network, plan: Plan, stress: Stress) -> RenderableTy
     return Group(labelled(facts), *_cut(table, plan.num_served, "device"))
 
 
-def _some_of_each(explanations: Sequence[Explanation], order: list[str]) -> list[Explanation]:
-    """A row under a radio takes several lines, so few are shown, and each reason gets its turn."""
+def _some_of_each(
+    explanations: Sequence[Explanation], order: list[str], most: int
+) -> list[Explanation]:
+    """As many of each reason as the rows allow, in the order of the reasons."""
     groups = ([why for why in explanations if why.reason == reason] for reason in order)
-    in_turn = filter(None, chain.from_iterable(zip_longest(*groups)))
-    return sorted(islice(in_turn, _MOST_ROWS // 2), key=lambda why: order.index(why.reason))
-
-
-def _displaced(network: Network, why: Explanation) -> str:
-    if why.displaces is None:
-        return "" if why.ap is None else "required devices"
-    return _names(network, why.displaces, 2) or "nobody"
+    mixed = filter(None, chain.from_iterable(zip_longest(*groups)))
+    return sorted(islice(mixed, most), key=lambda why: order.index(why.reason))
 
 
 def _cut(table: Table, total: int, noun: str) -> list[RenderableType]:

@@ -1,7 +1,5 @@
 """Summaries for a terminal. Each fits 80 columns by 24 lines, at any size of network."""
 
-import math
-
 import numpy as np
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
@@ -10,7 +8,7 @@ from rich.text import Text
 
 from apportion.base import units
 from apportion.base.arrays import Floats
-from apportion.base.text import count, listing, printable
+from apportion.base.text import count, listing, printable, span
 from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.plan import Plan
@@ -18,8 +16,6 @@ from apportion.radio_models import model_of
 from apportion.solving import Check
 from apportion.views.ap_table import ap_table
 
-# In ns-3, Wi-Fi plans bore some uplink with half their airtime free, but not when full.
-_TIGHT, _FULL_AIRTIME = 2.0, 0.9
 _STOPS = {
     "time-limit": "stopped at the time limit",
     "interrupted": "stopped by Ctrl-C",
@@ -39,12 +35,13 @@ def plan_summary(network: Network, plan: Plan) -> RenderableType:
 
 def network_summary(network: Network, more: dict[str, str] | None = None) -> RenderableType:
     """A network's size and radio, and how well its devices hear their strongest AP."""
-    best_gain = network.gain.max(axis=0, initial=0)
+    best_gain, wording = network.gain.max(axis=0, initial=0), model_of(network).wording
+    unit, scale = wording.rate_unit(network)
     return labelled(
         {
             "Network": f"{count(network.num_aps, 'AP')}, {count(network.num_devices, 'device')}",
-            "Radio": _radio(network),
-            "Demand": _span(network.demand, "bit/s/Hz"),
+            **wording.network_facts(network),
+            "Demand": _span(network.demand * scale, unit),
             "Max power": _span(units.w_to_dbm(network.max_power_w), "dBm"),
             "Noise": _span(units.w_to_dbm(network.noise_w), "dBm"),
             "Best gains": _span(units.linear_to_db(best_gain[best_gain > 0]), "dB"),
@@ -86,35 +83,31 @@ def labelled(facts: dict[str, str]) -> Table:
 
 
 def _span(values: Floats, unit: str) -> str:
-    if not values.size:
-        return ""
-    low, high = values.min(), values.max()
-    return f"{low:.4g} {unit}" if low == high else f"{low:.4g} to {high:.4g} {unit}"
+    return f"{span(values.min(), values.max())} {unit}" if values.size else ""
 
 
 def _facts(network: Network, plan: Plan) -> dict[str, str]:
-    unserved = [network.device_names[n] for n in np.flatnonzero(~plan.served)]
+    """The model's own lines take their places among these, or else come before the last."""
+    model, unserved = model_of(network), np.flatnonzero(~plan.served)
     stop = _STOPS.get(plan.stop_reason, printable(plan.stop_reason))
     is_advice = plan.current_channel is not None
     is_usual = is_advice and plan.stop_reason == "completed" and plan.method == defaults.METHOD
-    return {
+    facts = {
         "Served": f"{plan.num_served:,} of {count(network.num_devices, 'device')}{_today(plan)}",
         "Bound": _bound(plan),
         "Weight": _weight(network, plan),
-        "Throughput": ""
-        if is_advice and not plan.objective.endswith("throughput")
-        else f"{plan.throughput:,.2f} bit/s/Hz, or "
-        f"{_with_prefix(plan.throughput * network.bandwidth_hz, 'bit/s')}",
-        "Headroom": _headroom(plan),
-        "Search": ""
-        if is_usual
-        else f"{printable(plan.method)}, {printable(plan.objective)}: {stop}",
-        "Changes": "; ".join(filter(None, (_new_settings(network, plan), _changes(plan)))),
-        "Neighbours": _neighbours(network),
+        "Throughput": "",
+        "Headroom": "",
+        "Search": f"{printable(plan.method)}, {printable(plan.objective)}: {stop}" * (not is_usual),
+        "Changes": _changes(plan),
+        "Neighbours": "",
         "Outage": _outage(plan),
-        "Assumed": "; ".join([*model_of(network).assumptions(network), *_unstated(network, plan)]),
-        "Unserved": _names_within(unserved, 66) if unserved else "",
+        "Assumed": "; ".join(model.assumptions(network)),
     }
+    for label, text in model.wording.plan_facts(network, plan).items():
+        facts[label] = "; ".join(filter(None, (text, facts.get(label))))
+    names = [network.device_names[n] for n in unserved]
+    return facts | {"Unserved": _names_within(names, 66) if names else ""}
 
 
 def _today(plan: Plan) -> str:
@@ -124,37 +117,6 @@ def _today(plan: Plan) -> str:
     if not gain:
         return ", as with today's settings"
     return f", {'up' if gain > 0 else 'down'} from {plan.current_served:,} with today's settings"
-
-
-def _new_settings(network: Network, plan: Plan) -> str:
-    if plan.current_channel is None or (use := model_of(network).air_use(network, plan)) is None:
-        return ""
-    if not (changed := int(use.changed.sum())):
-        return (
-            "none allowed"
-            if network.max_changes == 0
-            else "none: no change was found that buys anything"
-        )
-    limit = f" (the limit is {network.max_changes:,})" if network.max_changes else ""
-    return f"{changed:,} of {count(network.num_aps, 'AP')}{limit}"
-
-
-def _neighbours(network: Network) -> str:
-    if not network.neighbours:
-        return ""
-    percent = 100 * np.array([neighbour.airtime for neighbour in network.neighbours])
-    each = _span(percent, "%").replace(" %", "%")
-    return f"{count(len(percent), 'radio')} in carrier-sense range, each assumed {each} busy"
-
-
-def _unstated(network: Network, plan: Plan) -> list[str]:
-    if plan.current_channel is None or network.radio is None:
-        return []
-    found = ["full power today"] * (network.current_power_w is None)
-    found += ["devices can be steered (--no-steering)"] * network.radio.steering
-    is_tight = network.radio.carrier_sense_dbm is not None and (plan.headroom or 0) < _TIGHT
-    has_reserve = network.radio.max_airtime < _FULL_AIRTIME or network.margin_db.any()
-    return found + ["steady downlink, no reserve (--max-airtime)"] * (is_tight and not has_reserve)
 
 
 def _bound(plan: Plan) -> str:
@@ -169,30 +131,6 @@ def _weight(network: Network, plan: Plan) -> str:
         return ""
     proof = "proven best" if plan.status == "optimal" else f"bound {plan.weight_bound:,.8g}"
     return f"{plan.served_weight:,.8g} of {network.weight.sum():,.8g} ({proof})"
-
-
-def _radio(network: Network) -> str:
-    if (radio := network.radio) is None:
-        return ""
-    channels = listing([str(channel) for channel in radio.channels], 12)
-    width = _with_prefix(network.bandwidth_hz, "Hz", "g")
-    steering = "" if radio.steering else "; no steering"
-    return f"{count(len(radio.channels), 'channel')} of {width}: {channels}{steering}"
-
-
-def _headroom(plan: Plan) -> str:
-    if plan.headroom is None or plan.headroom == math.inf:
-        return ""
-    percent = math.floor(100 * (plan.headroom - 1) + 1e-6)
-    was = plan.details.get("current_headroom")
-    before = (
-        f" ({100 * (was - 1):,.0f}% today)"
-        if was and plan.current_served == plan.num_served
-        else ""
-    )
-    if percent < 1:
-        return "none: the busiest AP is full"
-    return f"all served demands could grow by {percent:,}%{before}"
 
 
 def _changes(plan: Plan) -> str:
@@ -212,9 +150,3 @@ def _names_within(names: list[str], width: int) -> str:
     """As many names as fit, and a count of the rest."""
     lines = (listing(names, most) for most in range(min(len(names), width // 3), 0, -1))
     return next((line for line in lines if cell_len(line) <= width), count(len(names), "device"))
-
-
-def _with_prefix(value: float, unit: str, form: str = ",.2f") -> str:
-    scales = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
-    scale, prefix = next((pair for pair in scales if value >= pair[0]), (1.0, ""))
-    return f"{value / scale:{form}} {prefix}{unit}"

@@ -40,7 +40,8 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
             "--rows, --columns, --ignore and --table."
         )
         return
-    if (plan.airtime is None) != (network.radio is None):
+    model = model_of(network)
+    if not model.is_own(allocation_of(plan)):
         yield f"The plan was made {'without' if plan.airtime is None else 'with'} --radio."
         return
     if (differ := np.flatnonzero(~np.isclose(plan.demand, network.demand, 1e-12, 0))).size:
@@ -54,7 +55,7 @@ def likely_causes(network: Network, plan: Plan) -> Iterator[str]:
             f"The plan sends up to {units.w_to_dbm(plan.ap_power_w.max()):.4g} dBm from one AP. "
             "Was it made with a higher --max-power-dbm?"
         )
-    rate, served = model_of(network).rates(network, allocation)
+    rate, served = model.rates(network, allocation)
     if np.count_nonzero(~np.isclose(rate, plan.rate, 1e-9, 0)) > np.count_nonzero(plan.rate) / 2:
         yield (
             "Most rates differ, as they do with other gains or noise. Compare --values, "

@@ -8,6 +8,7 @@ import pytest
 from apportion import Network, RequiredConflict, check, generate, solve, verify
 from apportion.model.network import with_devices
 from tests.one_channel.engine.networks import awkward, is_decidable
+from tests.support import seeds
 
 
 def _all_fit(network, devices):
@@ -16,7 +17,7 @@ def _all_fit(network, devices):
 
 def test_answers_agree_with_brute_force_and_conflicts_are_minimal():
     answers = set()
-    for seed in range(500):
+    for seed in seeds(500):
         network = awkward(seed, 4, 7)
         if not is_decidable(network):
             continue

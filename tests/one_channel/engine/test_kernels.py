@@ -70,7 +70,9 @@ def test_thousands_of_moves_in_regions_keep_the_whole_inverse():
     links = choose_links(OneChannelTask(generate(40, 120, seed=1), Request()))
     search = Search(links, 0, Clock())
     packing, schedule = search.load(search.best), annealing.Cooling(1e6, np.inf, 0.15, 0.25)
-    annealing._walk(links, packing, search.region, search.move, search.best, schedule, 0.0, 1e6)
+    annealing._walk(
+        links, packing, search.region, search.move, search.best, schedule, None, 0.0, 1e6
+    )
     inverse, total = _inverse(links.snr, choice_of(links, search.solution(packing)))
     assert (packing.link >= 0).sum() == packing.num_members.sum() > 60
     np.testing.assert_allclose(packing.response[:40].T, inverse, rtol=1e-5, atol=1e-7)

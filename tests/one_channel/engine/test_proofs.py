@@ -13,6 +13,7 @@ from apportion.one_channel.engine.task import OneChannelTask
 from apportion.one_channel.equations.limits import per_ap_limit
 from tests.one_channel.engine import naive
 from tests.one_channel.engine.networks import awkward, is_decidable, with_priorities
+from tests.support import SHARE, seeds
 
 
 def _exhaustive(network):
@@ -25,7 +26,7 @@ def _exact(network, **keywords):
 
 @pytest.mark.parametrize("first", range(0, 3000, 1000))
 def test_exact_agrees_with_brute_force(first):
-    for seed in range(first, first + 1000):
+    for seed in seeds(1000, first):
         network = awkward(seed, 4, 8)
         plan, best = _exact(network), _exhaustive(network)
         assert verify(network, plan), seed
@@ -35,7 +36,7 @@ def test_exact_agrees_with_brute_force(first):
 
 def test_exact_agrees_with_brute_force_on_weights_and_required_devices():
     conflicts = 0
-    for seed in range(1000):
+    for seed in seeds(1000):
         network = with_priorities(awkward(seed, 4, 8), seed)
         try:
             best = _exhaustive(network)
@@ -50,12 +51,12 @@ def test_exact_agrees_with_brute_force_on_weights_and_required_devices():
         assert plan.served_weight == pytest.approx(best.served_weight), seed
         assert plan.bound >= best.num_served, seed
         assert plan.status == "optimal" or not is_decidable(network), seed
-    assert 20 < conflicts < 500
+    assert 20 < conflicts / SHARE < 500
 
 
 @pytest.mark.parametrize("by_links", [False, True])
 def test_each_branching_rule_is_right_alone(by_links):
-    for seed in range(400):
+    for seed in seeds(400):
         network = with_priorities(awkward(seed, 4, 8), seed).replace(required=None)
         if is_decidable(network):
             task = OneChannelTask(network, Request())
@@ -84,7 +85,7 @@ def test_exact_agrees_with_trying_every_association(seed):
 
 def test_no_relaxation_is_below_the_optimum_and_each_sometimes_beats_the_per_ap_limit():
     tighter = np.zeros(3, int)
-    for seed in range(600):
+    for seed in seeds(600):
         network = with_priorities(awkward(seed, 4, 9), seed).replace(required=None)
         task = OneChannelTask(network, Request())
         near = np.argsort(np.eye(network.num_aps) == 0, kind="stable")

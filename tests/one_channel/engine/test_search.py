@@ -13,6 +13,7 @@ from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.task import OneChannelTask
 from tests.one_channel.engine import naive
 from tests.one_channel.engine.networks import awkward
+from tests.support import seeds
 
 QUICK = {"effort": 0.1}
 DENSE = generate(8, 900, seed=0, demand=0.03)
@@ -20,7 +21,7 @@ DENSE = generate(8, 900, seed=0, demand=0.03)
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_promises_hold_on_wild_networks_too_large_to_enumerate(objective):
-    for seed in range(120):
+    for seed in seeds(120):
         network = awkward(seed, 30, 150)
         if seed % 5 == 0:
             network = network.replace(demand=network.demand / 30)

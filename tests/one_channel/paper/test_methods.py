@@ -49,13 +49,16 @@ def test_the_length_of_a_burst_does_not_change_the_plan(method, monkeypatch):
 @pytest.mark.parametrize("method", PAPER_METHODS)
 @pytest.mark.parametrize("looks", [0, 1, 3, 10, 100, 1000])
 def test_time_may_run_out_after_any_burst(method, looks, monkeypatch):
-    best = solve(NETWORK, method="brute-force").num_served
-    answers = iter([False] * looks)
+    best, asked = solve(NETWORK, method="brute-force").num_served, []
     monkeypatch.setattr(run, "_OPERATIONS", 1)
-    monkeypatch.setattr(run.Clock, "expired", property(lambda _: next(answers, None) is None))
+    monkeypatch.setattr(run.Clock, "expired", property(lambda _: asked.append(1)))
+    whole, needed = solve(NETWORK, method=method), len(asked)
+    answers = iter([False] * looks)
+    monkeypatch.setattr(run.Clock, "expired", property(lambda _: next(answers, True)))
     plan = solve(NETWORK, method=method)
     assert plan.num_served <= best <= plan.bound
-    assert plan.stop_reason == "time-limit" or looks > 0
+    assert plan.stop_reason == ("time-limit" if looks < needed else "completed")
+    assert looks < needed or plan.power_w.tolist() == whole.power_w.tolist()
     assert not plan.history or plan.history[-1][0] == plan.num_served
 
 

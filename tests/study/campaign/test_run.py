@@ -60,12 +60,12 @@ def test_lists_and_text_can_be_swept(tmp_path):
     assert summary[-1]["num_served_mean"] == 5
 
 
-def test_a_function_is_judged_by_the_rate_equations(tmp_path):
+def test_a_function_is_evaluated_by_the_rate_equations(tmp_path):
     methods = [{"method": strongest_link, "options": {"share": 0.5}}]
     for row in timeless(run(SMALL | {"methods": methods}, tmp_path)):
         network = apportion.generate(2, 5, seed=row["seed"])
         snr = network.gain.max() * network.max_power_w[0] / 2 / network.noise_w[0]
-        assert (row["method"], row["num_served"]) == ("loudest_link", 1)
+        assert (row["method"], row["num_served"]) == ("strongest_link", 1)
         assert row["throughput"] == pytest.approx(np.log2(1 + snr))
 
 
@@ -235,7 +235,7 @@ def test_a_damaged_journal_is_named(tmp_path):
         {"method": "brute-force", "options": {"max_choices": 1500}},
     ],
 )
-def test_options_are_judged_on_the_campaigns_own_networks(tmp_path, method):
+def test_options_are_tried_on_the_campaigns_own_networks(tmp_path, method):
     """One AP with 10 devices has a device 9, and 2^10 choices."""
     spec = {"draws": 2, "methods": [method], "network": {"num_aps": 1, "num_devices": 10}}
     assert run(spec, tmp_path).rows["num_served"].to_pylist() == [3, 3]

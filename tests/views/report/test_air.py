@@ -41,10 +41,10 @@ def test_before_stands_beside_after(site):
     assert site.locator("b, img").count() == 0
 
 
-def test_who_takes_turns(site):
+def test_who_contends(site):
     assert column(site, "Today, with", "#contention") == [MARKUP[2], "west"]
     assert column(site, "As planned, with", "#contention") == ["", ""]
-    assert "0, against 1 today" in site.text_content("#turn-count")
+    assert "0, against 1 today" in site.text_content("#contention-count")
 
 
 def test_each_map_shows_its_own_channels_and_they_move_together(site):

@@ -1,6 +1,5 @@
 """Hold a plan's settings and association, redraw the channel, and count each device's misses."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -8,10 +7,9 @@ import numpy as np
 from apportion.airtime.equations import rates
 from apportion.airtime.equations.levels import TOLERANCE, radio_of, sharing_of
 from apportion.airtime.equations.links import Medium, charged
-from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
 from apportion.base.clock import Clock
-from apportion.model.estimation import link_terms
+from apportion.model.fading import gain_terms, random_factors
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation_of
 
@@ -44,8 +42,7 @@ def count_misses(
         vary = partial(_true_gains, network, shadowing_db, batch.stop - batch.start, rng)
         load, lost = np.zeros((batch.stop - batch.start, network.num_aps)), {}
         for k, devices in members.items():
-            links = medium.links(k, devices, vary=vary)
-            need = rates.airtime_at(bare, links.sinr, devices) * links.transmissions
+            need = rates.airtime_at(bare, medium.links(k, devices, vary=vary), devices)
             lost[k] = need > room[k]
             load[:, k] = need.sum(axis=1, where=~lost[k])
         overloaded = load @ charges > room
@@ -62,13 +59,7 @@ def _true_gains(
     aps: Ints,
     devices: Ints,
 ) -> Floats:
-    """(draws, aps, devices), each the estimate plus a complex normal error, under shadowing."""
-    known, error_gain, extra = link_terms(network, aps[:, None], devices)
-    shape = (draws, *known.shape)
-    gain = np.broadcast_to(known, shape)
-    if network.csi_error:
-        real, imaginary = np.sqrt(error_gain + extra) * rng.normal(0.0, math.sqrt(0.5), (2, *shape))
-        gain = (np.sqrt(known) + real) ** 2 + imaginary**2
-    if shadowing_db:
-        gain = gain * units.db_to_linear(shadowing_db * rng.standard_normal(shape))
-    return gain
+    """(draws, aps, devices), each drawn on its own."""
+    factors = random_factors(network, shadowing_db, (draws, len(aps), len(devices)), rng)
+    gain: Floats = np.einsum("tkn,tdkn->dkn", gain_terms(network, aps[:, None], devices), factors)
+    return np.abs(gain)

@@ -34,8 +34,7 @@ class Occupancy:
     def need(self, k: int, n: int, gone: Ints | None = None) -> float:
         """The airtime of device n on AP k, if the APs that are `gone` left its channel."""
         device = np.array([n])
-        links = self.medium.links(k, device, gone)
-        return float((rates.airtime_at(self.network, links.sinr, device) * links.transmissions)[0])
+        return float(rates.airtime_at(self.network, self.medium.links(k, device, gone), device)[0])
 
     def spare(self) -> Floats:
         """(aps,) what each could still give out, with all that hear it."""

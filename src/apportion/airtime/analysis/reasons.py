@@ -13,7 +13,7 @@ from apportion.model.explanation import Explanation
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation_of
 
-# A device's strongest links at full power that are looked at: as many as the engine searches.
+# A device's strongest links at full power that are looked at. A remedy on a weaker one is no help.
 _CANDIDATES = 8
 # Room is made on this many of them, the least overfull first.
 _COMPARED = 3
@@ -39,11 +39,11 @@ class _Explainer:
 
     def explain(self, devices: Ints) -> Iterator[Explanation]:
         network, spare = self._network, self._now.spare()
-        snr = limits.lone_snr(network, slice(None), devices)
-        aps = np.argsort(-snr, axis=0, kind="stable")[:_CANDIDATES]
-        snr = np.take_along_axis(snr, aps, axis=0)
-        in_range = rates.airtime_at(network, snr, devices) <= self._now.capacity
-        rate = self._rates(aps, devices) * (snr > 0)
+        lone = limits.lone_links(network, devices=devices)
+        aps = np.argsort(-lone.sinr, axis=0, kind="stable")[:_CANDIDATES]
+        alone = np.take_along_axis(rates.airtime_at(network, lone, devices), aps, axis=0)
+        in_range = alone <= self._now.capacity
+        rate = self._rates(aps, devices) * (np.take_along_axis(lone.sinr, aps, axis=0) > 0)
         for i, n in enumerate(devices.tolist()):
             ours = aps[:, i]
             usable = rate[:, i] * [self._would_join(k, n, self._sharing.ap_power_w) for k in ours]
@@ -66,10 +66,7 @@ class _Explainer:
         for k in np.unique(aps).tolist():
             rows, columns = np.nonzero(aps == k)
             links = self._now.medium.links(k, devices[columns])
-            rate[rows, columns] = (
-                rates.dependable_rate(self._network, links.sinr, devices[columns])
-                / links.transmissions
-            )
+            rate[rows, columns] = rates.dependable_rate(self._network, links, devices[columns])
         return rate
 
     def _would_join(self, k: int, n: int, power_w: Floats) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.airtime.equations import rates, rules
-from apportion.airtime.equations.levels import OVERFILL, ROUNDING_ERROR, radio_of
+from apportion.airtime.equations.levels import OVERFILL, radio_of
 from apportion.airtime.equations.links import charged
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints, blocks
@@ -78,8 +78,7 @@ def steered(network: Network, sharing: TimeSharing) -> Ints:
 
 def airtime_needed(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
     """(devices,) `rates.needed_airtime`, rounded up."""
-    exact = rates.needed_airtime(network, ap, sharing)
-    return np.where(exact > 0, np.nextafter(exact * (1 + ROUNDING_ERROR), np.inf), 0.0)
+    return rates.rounded_up(rates.needed_airtime(network, ap, sharing))
 
 
 def cheapest_first(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:

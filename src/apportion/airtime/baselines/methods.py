@@ -31,7 +31,9 @@ def run(network: Network, request: Request) -> Outcome:
         )
     else:
         channel, power_w = tuning.greedy_channels(network, rng), settings.full_power_w(network)
-    sharing = TimeSharing(np.zeros(network.num_devices), channels_of(network)[channel], power_w)
+    sharing = TimeSharing(
+        np.zeros(network.num_devices), channels_of(network).label[channel], power_w
+    )
     if request.method == "load-aware":
         ap = association.steered(network, sharing)
     else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from apportion.airtime.equations import settings
 from apportion.airtime.equations.ap_gain import gain_between_aps
-from apportion.airtime.equations.channels import channels_of, neighbour_airtime
+from apportion.airtime.equations.channels import channels_of
 from apportion.airtime.equations.levels import level_w, radio_of
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
@@ -21,7 +21,7 @@ class TuningParams(NamedTuple):
         passes: random orders of the greedy colouring, of which the best is kept.
         scan_dbm: a scan finds a neighbour from here up, unless the radio has a sensitivity. It is
             the least that 802.11 asks of a receiver.
-        target_dbm: how strong OpenWiFi's RRM wants an AP at its weakest neighbour.
+        target_dbm: the level at which OpenWiFi's RRM wants an AP to reach its weakest neighbour.
     """
 
     passes: int = 100
@@ -93,7 +93,7 @@ def neighbourly_power_w(network: Network) -> Floats:
 
 def _num_neighbours(network: Network) -> Floats:
     """(aps, channels) other people's radios, counted by their airtime."""
-    return neighbour_airtime(network, channels_of(network)) / defaults.NEIGHBOUR_AIRTIME
+    return channels_of(network).background / defaults.NEIGHBOUR_AIRTIME
 
 
 def _found_by_scan(network: Network) -> Bools:

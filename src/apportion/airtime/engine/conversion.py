@@ -7,15 +7,11 @@ from apportion.airtime.engine.search.site import Site, links_to
 from apportion.airtime.engine.search.state import Solution, new_solution
 from apportion.airtime.equations import rates
 from apportion.airtime.equations.channels import channels_of
-from apportion.airtime.equations.levels import ROUNDING_ERROR, TOLERANCE, radio_of
+from apportion.airtime.equations.levels import TOLERANCE, radio_of
 from apportion.airtime.equations.links import charged
 from apportion.base.arrays import Floats, Ints
 from apportion.model.allocation import Allocation, TimeSharing, taken
 from apportion.model.network import Network
-
-# Airtime that follows the SINR smoothly is padded by more than the search's own error, and less
-# than the verifier forgives. A table's rates are exact, so there only the division is rounded.
-_SMOOTH_PADDING = TOLERANCE / 4
 
 
 def solution_from(
@@ -25,7 +21,7 @@ def solution_from(
     site, blank = annealer.site, annealer.blank()
     channel, power_w = blank.channel, blank.power_w
     if (sharing := allocation.sharing) is not None:
-        kept = (sharing.ap_channel[:, None] == channels_of(network)) & site.open_channels
+        kept = (sharing.ap_channel[:, None] == channels_of(network).label) & site.open_channels
         channel = np.where(kept.any(axis=1), kept.argmax(axis=1), channel)
         power_w = _settable(site, np.where(sharing.ap_channel >= 0, sharing.ap_power_w, power_w))
         raised = site.links["ap"][site.device_start[annealer.uncovered(power_w)]]
@@ -36,22 +32,22 @@ def solution_from(
 
 
 def allocation_from(network: Network, annealer: Annealer, uses_spare: bool) -> Allocation:
-    """The best solution. Each device gets the airtime that it needs, and leads the rest."""
-    site, radio = annealer.site, radio_of(network)
-    best_user_rate = np.zeros(network.num_aps * uses_spare)
-    # Settling switches idle APs off last, so only a second pass has the airtime without them.
-    best = annealer.best if uses_spare else annealer.settled(annealer.best)
-    solution = annealer.settled(best, best_user_rate)
-    ap, share = taken(site.links["ap"], solution.link, -1), annealer.state.devices["share"].copy()
-    sharing = TimeSharing(share, channels_of(network)[solution.channel], solution.power_w)
-    padding = _SMOOTH_PADDING if radio.rates is None or radio.retry_share else ROUNDING_ERROR
-    airtime = np.where(ap >= 0, np.nextafter(share * (1 + padding), np.inf), 0.0)
-    if (rates.busy(network, ap, sharing._replace(airtime=airtime)) > radio.max_airtime).any():
-        exact = rates.rates_of(network, Allocation.time_shared(ap, sharing))[1]
-        airtime = np.where(exact, share, airtime)  # An AP that is exactly full has no room to pad.
-    sharing = sharing._replace(airtime=airtime)
+    """The best solution. Each device gets the airtime that it needs, and best users the rest."""
+    site, spare_rate = annealer.site, np.zeros(network.num_aps)
     if uses_spare:
-        _give_out_spare(network, site, solution.best_user, best_user_rate, ap, sharing)
+        solution = annealer.settled(annealer.best, spare_rate)
+    else:  # Settling switches idle APs off last, so only a second pass uses the room that frees.
+        solution = annealer.settled(annealer.settled(annealer.best))
+    ap, labels = taken(site.links["ap"], solution.link, -1), channels_of(network).label
+    sharing = TimeSharing(np.zeros(len(ap)), labels[solution.channel], solution.power_w)
+    needed = np.where(ap >= 0, rates.needed_airtime(network, ap, sharing), 0.0)
+    sharing.airtime[:] = rates.rounded_up(needed)
+    if (rates.busy(network, ap, sharing) > radio_of(network).max_airtime).any():
+        exact = Allocation.time_shared(ap, sharing._replace(airtime=needed))
+        is_enough = rates.rates_of(network, exact)[1]
+        sharing.airtime[is_enough] = needed[is_enough]  # A full AP has no room to round up.
+    if uses_spare:
+        _give_out_spare(network, site, solution.best_user, spare_rate, ap, sharing)
     return Allocation.time_shared(ap, sharing)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from apportion.airtime.engine import advice
 from apportion.airtime.engine.feasibility import serve_required
 from apportion.airtime.engine.proof.relaxation import relaxed_bound
-from apportion.airtime.engine.proving import PROOF, can_prove, prove, weight_served
+from apportion.airtime.engine.proving import PROOF, can_prove, prove, tries_boxes, weight_served
 from apportion.airtime.engine.stages import Run
 from apportion.airtime.equations import rates, rules
 from apportion.airtime.equations.settings import idle_allocation
@@ -56,7 +56,7 @@ def run(network: Network, request: Request, given: Allocation | None = None) -> 
 
 def _hold(task: Task) -> Allocation:
     """One run on settings that stay. It may leave out a required device."""
-    network, search = task.network, Run(task)
+    network, search = task.network, Run(task, every_link=tries_boxes(task))
     if task.request.objective != "throughput":
         bound = relaxed_bound(network, task.weight)[0].weight
         search.admit(bound, task.request.clock)
@@ -87,14 +87,15 @@ def _no_worse_than_start(task: Task, outcome: Outcome) -> Outcome:
 
 def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) -> Outcome:
     request, (bound, in_range) = task.request, relaxed
-    search, proves = Run(task, given), request.method == "exact" and can_prove(task.network)
+    search = Run(task, given, tries_boxes(task))
+    proves = request.method == "exact" and can_prove(task.network)
     try:
         if request.objective != "throughput":
             share = 1.0 if request.objective == "served" else PARAMS.admission_time
             clock = request.clock.part(share)
             search.admit(bound.weight, clock.part(PARAMS.exact_admission_time if proves else 1.0))
             if weight_served(search) < 0:
-                search = Run(task, serve_required(task.network, request))
+                search = Run(task, serve_required(task.network, request), tries_boxes(task))
                 search.admit(bound.weight, clock)
             bound = bound.lowered(bound.devices, prove(search, bound.weight, clock), in_range)
         if request.objective != "served":

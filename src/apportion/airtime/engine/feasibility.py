@@ -103,8 +103,8 @@ def _search_and_prove(network: Network, request: Request, boxes: float) -> Decis
     wanting = network.demand > 0
     plain = Request(objective="served", seed=request.seed, start=request.start, clock=request.clock)
     task = Task(network.replace(weight=None, required=wanting), plain)
-    search, size = Run(task), float(wanting.sum())
     provable = is_within_reach(network)
+    search, size = Run(task, every_link=provable), float(wanting.sum())
     search.admit(size, request.clock.part(0.5 if provable else 1.0))
     if provable and not search.served[wanting].all():
         proof = proof_of(search, size, request.clock)

@@ -21,6 +21,7 @@ from apportion.model.allocation import Allocation, TimeSharing
 from apportion.model.bound import weight_grain
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE
+from apportion.model.task import Task
 from apportion.ratios.proof import Problem, RatioProof
 from apportion.ratios.prover import Point
 
@@ -55,6 +56,12 @@ PROOF = ProofParams()
 def can_prove(network: Network) -> bool:
     """Whether "exact" attempts a proof."""
     return is_within_reach(network) or suits_ratios(network)
+
+
+def tries_boxes(task: Task) -> bool:
+    """Whether the prover on boxes may run."""
+    is_wanted = task.request.method == "exact" or task.network.gain.size <= PROOF.short_links
+    return is_wanted and is_within_reach(task.network)
 
 
 def weight_served(run: Run) -> float:
@@ -129,7 +136,7 @@ class _Provers:
                 ratios.advance(work / slices, self.bound, self._clock)
 
     def run_to_the_end(self) -> None:
-        """The two take turns while both can gain."""
+        """The two alternate while both can gain."""
         run, task, clock = self._run, self._run.task, self._clock
         patience = task.effort if clock.time_limit == math.inf else math.inf
         boxes = self._boxes = (
@@ -170,7 +177,7 @@ class _Provers:
 
 def _allocation_at(network: Network, point: Point) -> Allocation:
     power_w = full_power_w(network) * point.power / point.power.max()
-    channel = np.full(network.num_aps, channels_of(network)[0])
+    channel = np.full(network.num_aps, channels_of(network).label[0])
     return Allocation.time_shared(
         point.ap, TimeSharing(np.zeros(network.num_devices), channel, power_w)
     )

@@ -1,21 +1,23 @@
 """One run of the search: admission, then the second objective."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
+from apportion.airtime.engine.candidates import CANDIDATES, first_links, promising_links
 from apportion.airtime.engine.conversion import allocation_from, solution_from
 from apportion.airtime.engine.search.annealer import Annealer
 from apportion.airtime.engine.search.schedules import WORK, full_work
-from apportion.airtime.engine.search.site import site_of
-from apportion.airtime.engine.search.state import Solution
+from apportion.airtime.engine.search.site import links_to, site_of
+from apportion.airtime.engine.search.state import Solution, new_solution
 from apportion.airtime.equations.limits import least_airtime
 from apportion.base.arrays import Bools
 from apportion.base.clock import Clock, OutOfTime
-from apportion.model.allocation import Allocation
+from apportion.compiled.strongest import Pairs
+from apportion.model.allocation import Allocation, taken
 from apportion.model.plan import WEIGHT_TOLERANCE
 from apportion.model.task import Task
 
@@ -47,22 +49,44 @@ PARAMS = StageParams()
 class Run:
     """Whenever it stops, `allocation` gives the best plan so far."""
 
-    def __init__(self, task: Task, given: Allocation | None = None) -> None:
+    def __init__(
+        self, task: Task, given: Allocation | None = None, every_link: bool = False
+    ) -> None:
+        """A prover needs `every_link`, or the search could not take up the plans that it finds."""
         self.task, self.stop_reason = task, "completed"
         request = task.request
-        starts = [] if given is None else [(given, given.ap)]
+        self._given = [] if given is None else [(given, given.ap)]
         if request.start is not None:
             served_by = np.where(request.start.served, request.start.allocation.ap, -1)
-            starts.insert(0, (request.start.allocation, served_by))
-        site = site_of(task, [ap for _, ap in starts])
-        annealer = self.annealer = Annealer(
-            site, request.seed, request.clock, task.value * ~task.required
-        )
-        self._work = task.effort * full_work(site)
-        self._starts = [solution_from(task.network, annealer, *start) for start in starts]
+            self._given.insert(0, (request.start.allocation, served_by))
+        self._links = [first_links(task, every_link)]
+        self._links += [Pairs.of(ap) for _, ap in self._given]
         self._stable = request.stable and task.start is not None
-        for start in self._starts or [annealer.blank()]:
-            annealer.offer(annealer.settled(start))
+        self.annealer = self._new_annealer(request.clock)
+        self._work = task.effort * full_work(self.annealer.site)
+        for start in self._starts or [self.annealer.blank()]:
+            self.annealer.offer(self.annealer.settled(start))
+
+    def _new_annealer(self, clock: Clock) -> Annealer:
+        task = self.task
+        site = site_of(task, Pairs.union(self._links))
+        annealer = Annealer(site, task.request.seed, clock, task.value * ~task.required)
+        self._starts = [solution_from(task.network, annealer, *start) for start in self._given]
+        return annealer
+
+    def _add_links(self, for_headroom: bool) -> bool:
+        """Go on with the links that the best plan's prices favour. Say whether there are any."""
+        old = self.annealer
+        if old.pacer.hurried or not (more := promising_links(self.task, old, for_headroom)):
+            return False
+        self._links.append(more)
+        new = self._new_annealer(old.clock)
+        link = links_to(new.site, taken(old.site.links["ap"], old.best.link, -1))
+        new.best = new.settled(new_solution(old.best.channel, old.best.power_w, link))
+        new.best.score.merit = old.best.score.merit
+        new.keep(self._starts[0] if self._stable else None)
+        self.annealer = new
+        return True
 
     @property
     def served(self) -> Bools:
@@ -71,23 +95,25 @@ class Run:
 
     def admit(self, most_weight: float, clock: Clock) -> None:
         """Serve the most value, stopping early on reaching a bound on the weight."""
+        task, wanted = self.task, -math.inf
+        with self._stage(clock):
+            self._admit(most_weight, self._work, bool(self._starts))
+            while wanted < (weight := task.weight[self.served].sum()) < most_weight:
+                wanted = weight * (1 + CANDIDATES.least_gain)
+                if self._add_links(for_headroom=False):
+                    self._admit(most_weight, CANDIDATES.effort * self._work, from_best=True)
+
+    def _admit(self, most_weight: float, work: float, from_best: bool) -> None:
         task, annealer = self.task, self.annealer
         goal = task.value_for(most_weight) * (1 - WEIGHT_TOLERANCE)
         if task.has_tie_breaks:  # Then only serving everyone, each on its best link, is the end.
             goal = annealer.all_value() * (1 - WEIGHT_TOLERANCE)
-        with self._stage(clock):
-            if self._stable:
-                self._repair(self._starts[0], goal)
-            if (
-                not self._stable
-                or task.network.num_devices <= PARAMS.few_devices
-                or self._is_far_off()
-            ):
-                annealer.keep(None)
-                annealer.admit(
-                    annealer.best if self._starts else annealer.blank(), self._work, goal
-                )
-                self.stay_close()
+        if self._stable:
+            self._repair(self._starts[0], goal)
+        if not self._stable or task.network.num_devices <= PARAMS.few_devices or self._is_far_off():
+            annealer.keep(None)
+            annealer.admit(annealer.best if from_best else annealer.blank(), work, goal)
+            self.stay_close()
 
     def try_from(self, allocation: Allocation, clock: Clock | None = None) -> None:
         """Take what holds of a proof's guess. With a clock, search briefly from it."""
@@ -114,14 +140,30 @@ class Run:
         work = max(work, task.effort * WORK.least)
         if self._stable:
             work *= PARAMS.repair
+        if task.request.objective != "served-then-headroom":
+            return self._improve(clock, lambda: annealer.raise_throughput(work, not self._stable))
+        may_overload, wanted = roomy and not self._stable, -math.inf
+
+        def raise_headroom() -> None:
+            self.annealer.raise_headroom(work, not self._stable, may_overload)
+
+        self._improve(clock, raise_headroom)
+        while roomy and self.stop_reason == "completed" and wanted < self._merit:
+            wanted = self._merit + CANDIDATES.least_gain
+            if self._add_links(for_headroom=True):
+                self._improve(clock, raise_headroom)
+
+    def _improve(self, clock: Clock, search: Callable[[], None]) -> None:
+        annealer = self.annealer
         admitted = annealer.best = annealer.settled(annealer.best)
         with self._stage(clock):
-            if task.request.objective == "served-then-headroom":
-                annealer.raise_headroom(work, not self._stable, roomy and not self._stable)
-            else:
-                annealer.raise_throughput(work, not self._stable)
+            search()
         annealer.best = annealer.settled(annealer.best)
         annealer.offer(admitted)
+
+    @property
+    def _merit(self) -> float:
+        return float(self.annealer.best.score.merit)
 
     def allocation(self) -> Allocation:
         """The best plan so far."""

@@ -37,7 +37,7 @@ def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
 
 
 def ack_power_w(radio: Radio) -> float:
-    """What a device ACKs with; infinite where the radio takes ACKs for granted."""
+    """The power of a device's ACKs; infinite where the radio takes them for granted."""
     return (
         math.inf
         if radio.device_power_dbm is None
@@ -60,7 +60,7 @@ def least_sinr(radio: Radio) -> float:
 
 
 def checks_acks(radio: Radio) -> bool:
-    """Whether devices' ACKs can be drowned, and can drown others."""
+    """Whether devices' ACKs can be lost to interference, and can interfere."""
     return radio.least_sinr_db is not None and radio.device_power_dbm is not None
 
 

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from apportion.airtime.equations.channels import channels_of, neighbour_airtime
-from apportion.airtime.equations.levels import TOLERANCE, least_sinr, level_w, radio_of
-from apportion.airtime.equations.links import hears_ack
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import TOLERANCE, radio_of
+from apportion.airtime.equations.links import Interference, Links, link_quality, signal_of
 from apportion.airtime.equations.rates import airtime_at
 from apportion.airtime.equations.settings import full_power_w, open_channels
 from apportion.base.arrays import Floats, Ints, blocks
-from apportion.model.estimation import link_terms
-from apportion.model.network import Network
+from apportion.model.ap_radio import relative_width
+from apportion.model.network import Network, per_network
+
+_ALL = slice(None)
 
 
 def capacity(network: Network) -> float:
@@ -19,28 +21,26 @@ def capacity(network: Network) -> float:
 
 def room_left(network: Network) -> Floats:
     """(aps, channels) the capacity less the neighbours' airtime; 0 on a channel that is barred."""
-    taken = neighbour_airtime(network, channels_of(network))
-    return (capacity(network) - taken) * open_channels(network)
+    return (capacity(network) - channels_of(network).background) * open_channels(network)
 
 
-def lone_snr(network: Network, aps: slice, devices: Ints | slice = slice(None)) -> Floats:
-    """(aps, devices) the SINR at full power with no interference; 0 where a link is unusable."""
-    power_w, (signal, error_gain, extra_w) = (
-        full_power_w(network)[aps, None],
-        link_terms(network, aps, devices),
-    )
-    noise_w = network.noise_w[devices]
-    snr: Floats = signal * (power_w * (1 + 1e-13)) / (noise_w + (error_gain * power_w + extra_w))
-    if (radio := radio_of(network)).sensitivity_dbm is not None or radio.least_sinr_db is not None:
-        gain = network.gain[aps, devices]
-        snr *= (gain * power_w >= level_w(radio.sensitivity_dbm, 0.0)) & (snr >= least_sinr(radio))
-        snr *= hears_ack(radio, gain, noise_w)
-    return snr if network.allowed is None else snr * network.allowed[aps, devices]
+def at_best(
+    network: Network, links: Links, aps: slice = _ALL, devices: Ints | slice = _ALL
+) -> Links:
+    """(aps, devices) links for a bound: none that is barred, and with room for rounding."""
+    factor = 1 + 1e-12 if network.allowed is None else (1 + 1e-12) * network.allowed[aps, devices]
+    return links._replace(sinr=links.sinr * factor)
 
 
-def lone_airtime(network: Network, snr: Floats) -> Floats:
-    """The airtime of each demand at such an SINR; infinite if it is too much, or there is none."""
-    airtime = airtime_at(network, snr)
+def lone_links(network: Network, aps: slice = _ALL, devices: Ints | slice = _ALL) -> Links:
+    """(aps, devices) the links at full power with no interference."""
+    signal = signal_of(network, aps, full_power_w(network), devices)
+    return at_best(network, link_quality(radio_of(network), signal, Interference()), aps, devices)
+
+
+def usable_airtime(network: Network, links: Links) -> Floats:
+    """The airtime of each demand on these links; infinite if it is too much, or there is none."""
+    airtime = airtime_at(network, links)
     return np.where((airtime <= capacity(network)) & (network.demand > 0), airtime, np.inf)
 
 
@@ -52,12 +52,18 @@ def max_devices(airtime: Floats, room: Floats | float) -> Ints:
     return counts
 
 
+@per_network
 def least_airtime(network: Network) -> Floats:
-    """(devices,) `lone_airtime` on each device's best link."""
-    best = np.zeros(network.num_devices)
+    """(devices,) `usable_airtime` on each device's best lone link."""
+    widths, kind = np.unique(relative_width(network), return_inverse=True)
+    best = np.zeros((len(widths), network.num_devices))
     for aps in blocks(network.num_aps, network.num_devices):
-        np.maximum(best, lone_snr(network, aps).max(axis=0), out=best)
-    return lone_airtime(network, best)
+        for row, sinr in zip(kind[aps], lone_links(network, aps).sinr, strict=True):
+            np.maximum(best[row], sinr, out=best[row])
+    least: Floats = usable_airtime(network, Links(best, 1.0, widths[:, None])).min(
+        0, initial=np.inf
+    )
+    return least
 
 
 def pooled_airtime(network: Network) -> float:

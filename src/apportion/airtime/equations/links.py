@@ -1,4 +1,9 @@
-"""Who hears whom, and what that leaves of each link. Plans are evaluated by this code."""
+"""The link rule: who contends, who interferes, and what that leaves of each link.
+
+The verifier, the bounds and the proofs all use `link_quality`. The search alone has a second,
+compiled form of it, in `engine/search/medium.py`. That keeps the verifier independent of the
+search, so a fault in either shows as a plan that is refused.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.airtime.equations.ap_gain import gain_between_aps, relevant_gain, sense_levels_w
-from apportion.airtime.equations.channels import share_air
+from apportion.airtime.equations.channels import channels_of
 from apportion.airtime.equations.levels import (
     ack_power_w,
     checks_acks,
@@ -17,22 +22,92 @@ from apportion.airtime.equations.levels import (
 )
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.allocation import TimeSharing
+from apportion.model.ap_radio import relative_width
+from apportion.model.estimation import LinkTerms, link_terms
 from apportion.model.network import Network
 from apportion.model.radio import Radio
 
 Vary = Callable[[Ints, Ints], Floats]
+_Values = Floats | float
+
+
+class Signal(NamedTuple):
+    """A block of links with no other AP on the air. All fields broadcast together."""
+
+    power_w: _Values
+    gain: Floats
+    terms: LinkTerms
+    noise_w: Floats  # Over the radio's width.
+    width: _Values  # See `relative_width`.
+
+
+class Interference(NamedTuple):
+    """What the other APs on a link's channel do to it."""
+
+    at_device_w: _Values = 0.0  # From those that its AP does not contend with.
+    at_ap_w: _Values = 0.0  # The same where the ACKs arrive.
+    worst_case_w: _Values = 0.0  # At the device, with each of those cells at `cell_power_w`.
+    is_hidden: Bools | np.bool_ = np.False_  # Whether the device senses one of them.
+    num_contenders: _Values = 0.0
+
+
+class Links(NamedTuple):
+    """Links while their APs send."""
+
+    sinr: Floats  # 0 where a link is unusable, or there is none.
+    transmissions: _Values = 1.0  # The expected number for each frame.
+    width: _Values = 1.0
+
+
+def signal_of(network: Network, aps: slice, power_w: Floats, devices: Ints | slice) -> Signal:
+    """The (aps, devices) links of these APs, at (all aps,) powers."""
+    width = relative_width(network)[aps, None]
+    noise_w = network.noise_w[devices] * (width if (width != 1).any() else 1.0)
+    terms = link_terms(network, aps, devices)
+    return Signal(power_w[aps, None], network.gain[aps, devices], terms, noise_w, width)
+
+
+def link_quality(radio: Radio, signal: Signal, others: Interference) -> Links:
+    """The SINR and the expected transmissions. Each rule costs time only if the radio has it."""
+    sinr = signal.terms.sinr(signal.power_w, signal.noise_w + others.at_device_w)
+    transmissions = 1 + radio.collision_share * others.num_contenders
+    if np.any(others.is_hidden):
+        sinr *= np.logical_not(others.is_hidden)
+    if radio.sensitivity_dbm is None and radio.least_sinr_db is None and not radio.retry_share:
+        return Links(sinr, transmissions, signal.width)
+    received_w, least = signal.gain * signal.power_w, least_sinr(radio)
+    ack_needs_w = least * (signal.noise_w + others.at_ap_w)
+    usable = signal.gain >= np.maximum(least_gain(radio), ack_needs_w / ack_power_w(radio))
+    usable &= received_w >= level_w(radio.sensitivity_dbm, 0.0)
+    usable &= (sinr >= least) & (received_w >= least * others.worst_case_w)
+    if radio.retry_share and np.any(others.worst_case_w):
+        with np.errstate(all="ignore"):
+            hit = np.where(received_w > 0, others.worst_case_w / received_w, 0.0)
+        transmissions = transmissions + radio.retry_share * hit**0.25
+    return Links(sinr * usable, transmissions, signal.width)
+
+
+def cell_power_w(radio: Radio, power_w: Floats) -> Floats:
+    """(aps,) the most that each cell sends: its devices' ACKs come from about where its AP is."""
+    if radio.device_power_dbm is None:
+        return power_w
+    return np.where(power_w > 0, np.maximum(power_w, ack_power_w(radio)), 0.0)
 
 
 def co_channel(network: Network, sharing: TimeSharing) -> Bools:
     """(aps, aps) which two different APs are on, and share a channel or part of one."""
-    on = sharing.ap_power_w > 0
-    shared: Bools = share_air(radio_of(network), sharing.ap_channel) & on[:, None] & on
+    channels, labels, on = channels_of(network), sharing.ap_channel, sharing.ap_power_w > 0
+    index = channels.find(labels)
+    shared: Bools = channels.overlaps[index][:, index]
+    if (unknown := index < 0).any():  # Such a plan is invalid, but still gets its rates.
+        shared = np.where(unknown[:, None] | unknown, labels[:, None] == labels, shared)
+    shared &= on[:, None] & on
     np.fill_diagonal(shared, False)
     return shared
 
 
 def hears(network: Network, sharing: TimeSharing, surely: bool = False) -> Bools:
-    """(aps, aps) whether AP k, the row, senses AP j, the column."""
+    """(aps, aps) whether AP k, the row, senses AP j, the column. See `sense_levels_w`."""
     arrives_w = relevant_gain(network).T * sharing.ap_power_w
     return co_channel(network, sharing) & (arrives_w >= sense_levels_w(network)[surely])
 
@@ -40,13 +115,6 @@ def hears(network: Network, sharing: TimeSharing, surely: bool = False) -> Bools
 def charged(network: Network, sharing: TimeSharing) -> Bools:
     """(aps, aps) whether the row's airtime counts against the column."""
     return hears(network, sharing).T | np.eye(network.num_aps, dtype=bool)
-
-
-class Links(NamedTuple):
-    """(devices,) each device's link, while its AP sends."""
-
-    sinr: Floats  # 0 where it is unusable, or there is none.
-    transmissions: Floats  # The airtime that it takes, over what it would if no frame were lost.
 
 
 class Medium:
@@ -66,64 +134,31 @@ class Medium:
 
         `vary` gives (draws, aps, devices) true gains for some APs, in place of the estimates.
         """
-        network, radio, power_w = self.network, radio_of(self.network), self.power_w[k]
+        network, radio = self.network, radio_of(self.network)
         stays = np.ones(network.num_aps, bool)
         stays[[] if gone is None else gone] = False
         others = np.flatnonzero(self.interferes[k] & stays)
-        aps, noise_w = np.append(k, others), network.noise_w[devices]
+        aps, width = np.append(k, others), float(relative_width(network)[k])
         gain = network.gain[np.ix_(aps, devices)] if vary is None else vary(aps, devices)
-        own, other = gain[..., 0, :], gain[..., 1:, :]
-        interference_w = other * self.power_w[others, None]
-        total_w, error, error_w = interference_w.sum(axis=-2), 0.0, np.zeros(1)
-        if network.csi_error and vary is None:
-            mean = own if network.large_scale_gain is None else network.large_scale_gain[k, devices]
-            error = network.csi_error
-            error_w = error * mean * (power_w if network.csi_error_form == "scaled" else 1.0)
-        ratio = (1 - error) * own * power_w / (noise_w + total_w + error_w)
-        usable = (own * power_w >= level_w(radio.sensitivity_dbm, 0.0)) & (
-            ratio >= least_sinr(radio)
+        own, other, power_w = gain[..., 0, :], gain[..., 1:, :], self.power_w[others]
+        terms = link_terms(network, np.array(k), devices) if vary is None else LinkTerms(own)
+        received_w = other * power_w[:, None]
+        interference = Interference(
+            at_device_w=received_w.sum(axis=-2),
+            at_ap_w=gain_between_aps(network)[others, k] @ power_w if checks_acks(radio) else 0.0,
+            worst_case_w=self._cell_w[others] @ other,
+            is_hidden=(received_w >= level_w(radio.carrier_sense_dbm)).any(axis=-2),
+            num_contenders=(self.contenders[k] & stays).sum(),
         )
-        usable &= ~(interference_w >= level_w(radio.carrier_sense_dbm)).any(axis=-2)
-        if checks_acks(radio):
-            noise_w = noise_w + gain_between_aps(network)[others, k] @ self.power_w[others]
-        usable &= hears_ack(radio, own, noise_w)
-        worst_case_w = self._cell_w[others] @ other
-        usable &= own * power_w >= least_sinr(radio) * worst_case_w
-        num_contenders = (self.contenders[k] & stays).sum()
-        return Links(
-            usable * ratio, transmissions(radio, num_contenders, worst_case_w, own * power_w)
-        )
+        signal = Signal(self.power_w[k], own, terms, network.noise_w[devices] * width, width)
+        return link_quality(radio, signal, interference)
 
 
 def links_of(network: Network, ap: Ints, sharing: TimeSharing) -> Links:
-    """What the APs' settings make of each device's link."""
+    """(devices,) what the APs' settings make of each device's link."""
     medium = Medium(network, sharing)
-    links = Links(np.zeros(network.num_devices), np.ones(network.num_devices))
+    sinr, transmissions, width = np.zeros(len(ap)), np.ones(len(ap)), np.ones(len(ap))
     for k in np.unique(ap[ap >= 0]):
         devices = np.flatnonzero(ap == k)
-        links.sinr[devices], links.transmissions[devices] = medium.links(k, devices)
-    return links
-
-
-def hears_ack(radio: Radio, gain: Floats, disturbance_w: Floats) -> Bools:
-    """Whether an AP, with this much noise and interference, hears a device's acknowledgements."""
-    needed = np.maximum(least_gain(radio), least_sinr(radio) * disturbance_w / ack_power_w(radio))
-    return np.greater_equal(gain, needed)
-
-
-def cell_power_w(radio: Radio, power_w: Floats) -> Floats:
-    """(aps,) how strong each cell is: its devices answer from about the place of their AP."""
-    if radio.device_power_dbm is None:
-        return power_w
-    return np.where(power_w > 0, np.maximum(power_w, ack_power_w(radio)), 0.0)
-
-
-def transmissions(
-    radio: Radio, contenders: Floats, worst_case_w: Floats, signal_w: Floats
-) -> Floats:
-    """See `Links`. `worst_case_w` is the interference at `cell_power_w`."""
-    with np.errstate(all="ignore"):
-        hit = (
-            np.where(signal_w > 0, worst_case_w / signal_w, 0.0) ** 0.25 if radio.retry_share else 0
-        )
-    return np.ones_like(signal_w) + radio.collision_share * contenders + radio.retry_share * hit
+        sinr[devices], transmissions[devices], width[devices] = medium.links(k, devices)
+    return Links(sinr, transmissions, width)

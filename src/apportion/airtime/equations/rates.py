@@ -1,12 +1,12 @@
-"""The rate equations that evaluate every plan under a radio. No solver uses them to search."""
+"""The verifier's rate equations under a radio, which evaluate every plan."""
 
 import math
 
 import numpy as np
 
-from apportion.airtime.equations.channels import neighbour_airtime
-from apportion.airtime.equations.levels import TOLERANCE, radio_of, sharing_of
-from apportion.airtime.equations.links import hears, links_of
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import ROUNDING_ERROR, TOLERANCE, radio_of, sharing_of
+from apportion.airtime.equations.links import Links, hears, links_of
 from apportion.airtime.equations.today import today
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
@@ -18,49 +18,60 @@ from apportion.model.radio import Radio
 _ALL = slice(None)
 
 
-def link_rate(radio: Radio, ratio: Floats) -> Floats:
+def link_rate(radio: Radio, sinr: Floats) -> Floats:
     """The bit/s/Hz that a link carries while it is in use, at an SINR."""
     if radio.rates is None:
-        return units.sinr_to_rate(ratio)
+        return units.sinr_to_rate(sinr)
     least_db, rate = np.transpose(radio.rates)
-    step = np.searchsorted(units.db_to_linear(least_db) * (1 - TOLERANCE), ratio, side="right")
+    step = np.searchsorted(units.db_to_linear(least_db) * (1 - TOLERANCE), sinr, side="right")
     rates: Floats = np.append(0.0, rate)[step]
     return rates
 
 
-def dependable_rate(network: Network, ratio: Floats, devices: Ints | slice = _ALL) -> Floats:
-    """(..., devices) the link rate that is left with each device's margin taken off its SINR."""
-    faded = ratio / units.db_to_linear(network.margin_db[devices])
-    return np.minimum(link_rate(radio_of(network), faded), network.max_rate[devices])
+def peak_rate(network: Network, links: Links, devices: Ints | slice = _ALL) -> Floats:
+    """(..., devices) what each link carries in a unit of airtime, in the unit of the demands."""
+    rate = link_rate(radio_of(network), links.sinr) * links.width
+    return np.minimum(rate, network.max_rate[devices]) / links.transmissions
 
 
-def airtime_at(network: Network, ratio: Floats, devices: Ints | slice = _ALL) -> Floats:
-    """(..., devices) what meets each demand at an SINR, if no frame is lost; or else infinite."""
+def dependable_rate(network: Network, links: Links, devices: Ints | slice = _ALL) -> Floats:
+    """`peak_rate`, with each device's margin taken off its SINR."""
+    faded = links.sinr / units.db_to_linear(network.margin_db[devices])
+    return peak_rate(network, links._replace(sinr=faded), devices)
+
+
+def airtime_at(network: Network, links: Links, devices: Ints | slice = _ALL) -> Floats:
+    """(..., devices) what meets each demand on these links; infinite where nothing does."""
     demand = network.demand[devices]
     with np.errstate(all="ignore"):
-        return np.where(demand > 0, demand / dependable_rate(network, ratio, devices), 0.0)
+        return np.where(demand > 0, demand / dependable_rate(network, links, devices), 0.0)
 
 
 def needed_airtime(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:
-    """(devices,) what meets each demand on its AP; infinite where nothing does."""
-    links = links_of(network, ap, sharing)
-    return airtime_at(network, links.sinr) * links.transmissions
+    """(devices,) `airtime_at` each device's own link."""
+    return airtime_at(network, links_of(network, ap, sharing))
+
+
+def rounded_up(airtime: Floats) -> Floats:
+    """Enough more than `needed_airtime` that `rates_of` cannot round below the demand."""
+    return np.where(airtime > 0, np.nextafter(airtime * (1 + ROUNDING_ERROR), np.inf), 0.0)
 
 
 def rates_of(network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
     """Each rate, and whether it would meet the demand even with the margin used up."""
     sharing = sharing_of(allocation)
-    ratio, num_tries = links_of(network, allocation.ap, sharing)
-    useful = sharing.airtime / num_tries
-    rate = useful * np.minimum(link_rate(radio_of(network), ratio), network.max_rate)
-    return rate, useful * dependable_rate(network, ratio) >= network.demand
+    links = links_of(network, allocation.ap, sharing)
+    useful, links = sharing.airtime / links.transmissions, links._replace(transmissions=1.0)
+    served = useful * dependable_rate(network, links) >= network.demand
+    return useful * peak_rate(network, links), served
 
 
 def taken_by_neighbours(network: Network, sharing: TimeSharing) -> Floats:
     """(aps,) the airtime that other people's radios take from each AP that is on."""
-    labels, column = np.unique(sharing.ap_channel, return_inverse=True)
-    taken: Floats = neighbour_airtime(network, labels)[np.arange(network.num_aps), column]
-    return taken * (sharing.ap_power_w > 0)
+    channels = channels_of(network)
+    index = channels.find(sharing.ap_channel)
+    taken: Floats = channels.background[np.arange(network.num_aps), index]
+    return taken * ((sharing.ap_power_w > 0) & (index >= 0))
 
 
 def air_use(network: Network, ap: Ints, sharing: TimeSharing) -> AirUse:
@@ -68,7 +79,12 @@ def air_use(network: Network, ap: Ints, sharing: TimeSharing) -> AirUse:
     own, heard = sum_by_ap(network.num_aps, ap, sharing.airtime), hears(network, sharing)
     changed = today(network).changes_in(sharing.ap_channel, sharing.ap_power_w)
     return AirUse(
-        own, (heard * own).sum(axis=1), taken_by_neighbours(network, sharing), heard, changed
+        own,
+        (heard * own).sum(axis=1),
+        taken_by_neighbours(network, sharing),
+        heard,
+        changed,
+        radio_of(network).max_airtime,
     )
 
 

@@ -29,7 +29,7 @@ def broken_rules(network: Network, allocation: Allocation) -> list[str]:
 
 
 def _channels(network: Network, sharing: TimeSharing) -> Iterator[str]:
-    chosen = sharing.ap_channel[:, None] == channels_of(network)
+    chosen = sharing.ap_channel[:, None] == channels_of(network).label
     may_use = (chosen & settings.open_channels(network)).any(axis=1)
     for k in np.flatnonzero((sharing.ap_power_w > 0) & ~may_use):
         yield f"AP {network.ap_names[k]!r} may not use channel {sharing.ap_channel[k]}"

@@ -7,9 +7,11 @@ from apportion.airtime.equations.levels import TOLERANCE, level_w, power_factors
 from apportion.airtime.equations.today import today
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.allocation import Allocation, TimeSharing
-from apportion.model.network import Network
+from apportion.model.ap_radio import radios_of
+from apportion.model.network import Network, per_network
 
 
+@per_network
 def power_levels_w(network: Network) -> Floats:
     """(aps, steps) the settable powers, highest first; no columns where any power can be set."""
     levels_w = network.max_power_w[:, None] * power_factors(radio_of(network))
@@ -27,6 +29,7 @@ def pinned(network: Network) -> Bools:
     return ~np.isnan(_fixed_power_w(network))
 
 
+@per_network
 def full_power_w(network: Network) -> Floats:
     """(aps,) full power: the highest that each AP can be set to."""
     levels_w, fixed_w = power_levels_w(network), _fixed_power_w(network)
@@ -35,30 +38,36 @@ def full_power_w(network: Network) -> Floats:
     )
 
 
+@per_network
 def open_channels(network: Network) -> Bools:
     """(aps, channels) which of `channels_of` each AP may use."""
-    channels, now = channels_of(network), today(network)
-    is_todays = channels == now.channel[:, None]
-    result: Bools = is_todays | np.isin(channels, radio_of(network).channels)
-    for k, own in enumerate(network.ap_channels or ()):
-        if own is not None:
-            result[k] = np.isin(channels, own)
+    channels, lists = channels_of(network), [radio.channels for radio in radios_of(network)]
+    rows = {own: [label in own for label in channels.label.tolist()] for own in set(lists)}
+    result: Bools = channels.suits & np.array([rows[own] for own in lists], bool).reshape(
+        channels.suits.shape
+    )
     if network.max_changes == 0:
-        result = np.where((result & is_todays).any(axis=1, keepdims=True), is_todays, result)
+        stays = result & _todays_channel(network)
+        result = np.where(stays.any(axis=1, keepdims=True), stays, result)
     return result
 
 
 def must_change(network: Network) -> Bools:
     """(aps,) whose setting of today a limit bars."""
     now, full_w = today(network), full_power_w(network)
-    may_stay = (open_channels(network) & (channels_of(network) == now.channel[:, None])).any(axis=1)
+    may_stay = (open_channels(network) & _todays_channel(network)).any(axis=1)
     differs = ~np.isclose(now.power_w, full_w, TOLERANCE, 0)
-    barred: Bools = (differs & (pinned(network) | (now.power_w > full_w))) | (
-        ~may_stay & (now.power_w > 0)
-    )
-    return barred & now.is_known
+    barred_power = differs & (pinned(network) | (now.power_w > full_w))
+    barred: Bools = now.is_known & (barred_power | (~may_stay & (now.power_w > 0)))
+    return barred
 
 
+def _todays_channel(network: Network) -> Bools:
+    matches: Bools = channels_of(network).label == today(network).channel[:, None]
+    return matches
+
+
+@per_network
 def _fixed_power_w(network: Network) -> Floats:
     fixed_w = np.full(network.num_aps, np.nan)
     if network.max_changes == 0:
@@ -96,6 +105,7 @@ def may_join(network: Network, ap: Ints, sharing: TimeSharing) -> Bools:
     )
 
 
+@per_network
 def must_be_covered(network: Network) -> Bools:
     """(devices,) those that hear some AP at the coverage level, at full power or today's."""
     if (coverage_dbm := radio_of(network).coverage_dbm) is None:
@@ -111,9 +121,10 @@ def resting_power_w(network: Network) -> Floats:
 
 def idle_allocation(network: Network) -> Allocation:
     """Nobody is served, and only the APs that may be needed are on."""
-    now, channels = today(network), channels_of(network)
-    on = pinned(network) | now.is_known | must_be_covered(network).any()
-    liked = open_channels(network) * (1 + (channels == now.channel[:, None]))
+    on = pinned(network) | today(network).is_known | must_be_covered(network).any()
+    liked = open_channels(network) * (1 + _todays_channel(network))
     power_w = resting_power_w(network) * on
-    sharing = TimeSharing(np.zeros(network.num_devices), channels[liked.argmax(axis=1)], power_w)
+    sharing = TimeSharing(
+        np.zeros(network.num_devices), channels_of(network).label[liked.argmax(axis=1)], power_w
+    )
     return Allocation.time_shared(np.full(network.num_devices, -1), sharing)

@@ -7,7 +7,7 @@ import numpy as np
 from apportion.airtime.equations.levels import TOLERANCE, power_factors, radio_of
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.air_use import Today
-from apportion.model.network import Network
+from apportion.model.network import Network, per_network
 from apportion.model.today import is_known
 
 
@@ -44,6 +44,7 @@ def has_today(network: Network) -> bool:
     return is_known(network.radio, network.current_channel, network.current_power_w)
 
 
+@per_network
 def today(network: Network) -> Settings:
     """An AP whose power is not stated is taken to be at its highest step."""
     radio, unknown = radio_of(network), [None] * network.num_aps

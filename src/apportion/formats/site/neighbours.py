@@ -8,8 +8,8 @@ import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats
-from apportion.model.network import Network
 from apportion.model.locating import nearest_points
+from apportion.model.network import Network
 from apportion.model.today import Neighbour
 
 # Readings in whole dBm lie right on the carrier-sense level, and have been through logarithms.

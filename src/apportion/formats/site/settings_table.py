@@ -15,8 +15,10 @@ from apportion.radio_models import model_of
 
 def check_has_settings(network: Network) -> None:
     """Refuse a network whose plans set no channels."""
-    if network.radio is None:
-        raise InputError("the paper's model has no table of AP settings; add --radio, or use --out")
+    if "channels" not in (model := model_of(network)).offers:
+        raise InputError(
+            f"there is no table of AP settings {model.where}; add --radio, or use --out"
+        )
 
 
 def write_settings(

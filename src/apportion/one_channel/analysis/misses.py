@@ -5,10 +5,11 @@ import numpy as np
 from apportion.base import units
 from apportion.base.arrays import Floats, blocks
 from apportion.base.clock import Clock
+from apportion.model.fading import num_terms
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.one_channel.analysis.assignment import served_assignment
-from apportion.one_channel.analysis.draws import draw, num_terms, outside_ratios
+from apportion.one_channel.analysis.draws import draw, outside_ratios
 
 
 def count_misses(

@@ -64,7 +64,7 @@ class Incumbent:
             search, wanted = self.search(clock), self.weight * (1 + COLUMNS.least_gain)
             is_enough = search.best.score.value >= task.enough_value * (1 - VALUE_TOLERANCE)
             if not is_enough and (columns := promising_links(task, search)) is not None:
-                self._added += list(columns.T)
+                self._added.append(columns)
                 self.take(self.allocation(least=False))
                 admission.admit(task, self.search(clock), bound)
 

@@ -26,8 +26,7 @@ class ProofParams(NamedTuple):
         tiny_devices: up to here, a proof from nothing is quicker than a search.
         small_devices: up to here, a short proof after the search often ends.
         short_work: inner products for that proof: a few milliseconds.
-        plenty: conflicts bound only where the APs have places for this share of the devices,
-        most_conflicts: and lack no more than this many, since each conflict takes only one off.
+        plenty: conflicts bound only where the APs could serve this share of the devices.
         most_gains_for_conflicts: the conflict bound holds three matrices of this size.
         ratio_work, least_ratio_work, most_ratio_work: for "auto", for each gain and in all. That
             is up to about a third of the solve. A hundred million take half a second.
@@ -35,13 +34,13 @@ class ProofParams(NamedTuple):
         cluster_aps: and past it on those of clusters of this many,
         cluster_share: with this share of the work, since setting them up takes the rest,
         least_cluster_work: if that leaves this much for each link of a cluster,
-        cluster_devices: if an AP has this many places,
+        cluster_devices: if an AP can serve this many devices,
         cluster_gain: and if they could beat the bound, since they seldom gain more than this share.
         clear_gain: ratios that take this share off the bound beat the order bound, which on several
             clusters gains less.
         crowded: with this many devices for each AP, ratios suit a proof better than devices do.
-        time_slice: the work on ratios between looks at the clock, and a turn of the other prover is
-            about as long.
+        time_slice: the work on ratios between looks at the clock, and a slice of the other prover
+            is about as long.
         favour: the prover that suits gets this many times the other's time.
         patience: with no time limit, "exact" ends after this much work if the network is too large
             for the prover on devices: about a minute; or a few seconds on clusters.
@@ -51,7 +50,6 @@ class ProofParams(NamedTuple):
     small_devices: int = 48
     short_work: float = 2e5
     plenty: float = 0.6
-    most_conflicts: int = 50
     most_gains_for_conflicts: int = 1 << 22
     ratio_work: float = 1800.0
     least_ratio_work: float = 4e6
@@ -112,7 +110,7 @@ class Tightener:
         self._branch_on_devices(self.task.effort * PROOF.short_work, clock)
 
     def _relax(self, clock: Clock, pool: Executor) -> None:
-        """Every cheap bound. Conflicts help where places are plenty, and the rest where few."""
+        """Every cheap bound. Conflicts help where most devices could fit, the rest elsewhere."""
         task, gains = self.task, self.task.network.gain.size
         clock.report("bounding the number served")
         clock.check()
@@ -127,8 +125,7 @@ class Tightener:
         elif self._clusters_pay(work):
             self._bound_clusters(work * PROOF.cluster_share, clock, pool)
         ratios_help = self.bound.devices < (1 - PROOF.clear_gain) * first
-        wanting = int(self._in_range.sum())
-        plenty = self.bound.devices > max(PROOF.plenty * wanting, wanting - PROOF.most_conflicts)
+        plenty = self.bound.devices > PROOF.plenty * self._in_range.sum()
         if plenty and gains <= PROOF.most_gains_for_conflicts and not self.is_proven:
             work = task.effort * min(200.0 * gains, 5e8 / task.network.num_aps)
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))
@@ -142,7 +139,7 @@ class Tightener:
         clock.check()
 
     def _prove(self, clock: Clock, pool: Executor) -> None:
-        """The provers take turns, until one ends or the time does."""
+        """The provers alternate, until one ends or the time does."""
         is_crowded = self._in_range.sum() >= PROOF.crowded * self._num_aps
         on_ratios = PROOF.time_slice / (1 if is_crowded or not self.can_prove else PROOF.favour)
         on_devices = PROOF.time_slice / 5 / (PROOF.favour if is_crowded else 1)

@@ -1,10 +1,14 @@
-"""The rate equations that evaluate every plan. No solver uses them to search."""
+"""The verifier's rate equations, which evaluate every plan.
+
+The search has its own linear form of them, in `links`, so that a fault in either shows.
+"""
 
 import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints, blocks
 from apportion.model.allocation import Allocation, sum_by_ap
+from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 
 
@@ -20,11 +24,7 @@ def sinr(network: Network, allocation: Allocation) -> Floats:
         heard = network.gain[:, on[part]] * total[:, None]
         heard[serving[part], np.arange(heard.shape[1])] = 0
         disturbance[part] += heard.sum(axis=0)
-    if network.csi_error:
-        mean = own if network.large_scale_gain is None else network.large_scale_gain[serving, on]
-        sent = power if network.csi_error_form == "scaled" else 1.0
-        disturbance += network.csi_error * mean * sent
-    result[on] = (1 - network.csi_error) * own * power / disturbance
+    result[on] = link_terms(network, serving, on).sinr(power, disturbance)
     return result
 
 

@@ -85,7 +85,8 @@ def _refresh(channel: Channel, allocation: Allocation) -> None:
 @step
 def listen(channel: Channel, allocation: Allocation) -> None:
     """Equation (5) for all devices, in O(aps x devices)."""
-    ap, power_w, total_w, disturbance_w, sinr = allocation
+    ap, power_w, total_w = allocation.ap, allocation.power_w, allocation.total_w
+    disturbance_w, sinr = allocation.disturbance_w, allocation.sinr
     sum_siblings(ap, power_w, total_w, disturbance_w)
     for n in range(len(ap)):
         k = ap[n]

@@ -20,9 +20,10 @@ from apportion.base.arrays import Floats, frozen
 from apportion.base.clock import Clock, now
 from apportion.base.errors import InputError
 from apportion.model.allocation import sum_by_ap
+from apportion.model.fading import mean_gain, num_terms
 from apportion.model.network import Network, with_devices
 from apportion.one_channel.analysis.assignment import Assignment, Powered, needed_power_w
-from apportion.one_channel.analysis.draws import draw, mean_gain, num_terms, outside_ratios
+from apportion.one_channel.analysis.draws import draw, outside_ratios
 from apportion.one_channel.engine.linalg.least_power import needed_shares, padded_choice
 from apportion.one_channel.engine.linalg.scaling import PADDING
 from apportion.one_channel.engine.linalg.totals import TOTAL, responses

@@ -14,12 +14,12 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Interrupted, Plan
-from apportion.model.radio_model import refuse_radio
 from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import spread
 from apportion.planning.inputs import checked_shadowing_db
 from apportion.planning.outage.constraints import ChanceConstraints
 from apportion.planning.outage.search import ChanceConstrainedSearch
+from apportion.radio_models import model_of
 
 
 def solve_for_outage(
@@ -45,12 +45,7 @@ def solve_for_outage(
     objective "throughput" and `stable`, which are refused.
     """
     check_network(network)
-    refuse_radio(
-        network,
-        "planning for an outage",
-        "an AP's devices fail together, not each by its own chance; keep a reserve with "
-        "--margin-db or --max-airtime, and test it with stress",
-    )
+    model_of(network).require("outage")
     objective = defaults.OBJECTIVE if objective is None else objective
     outage = _checked_outage(outage)
     shadowing_db = checked_shadowing_db(network, shadowing_db)

@@ -12,11 +12,11 @@ from apportion.model import defaults
 from apportion.model.network import Network, check_network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan
-from apportion.model.radio_model import refuse_radio
 from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import Powered, powered, spread
 from apportion.planning.inputs import time_share, whole_or_nothing
 from apportion.planning.schedule.search import SlotSearch
+from apportion.radio_models import model_of
 from apportion.solving import solve
 
 
@@ -70,11 +70,7 @@ def schedule(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_network(network)
-    refuse_radio(
-        network,
-        "schedule",
-        "the APs serve their devices in turn already; to give everyone a turn, lower the demand",
-    )
+    model_of(network).require("schedule")
     clock = start_clock(time_limit, progress)
     clock.report("filling one slot")
     with whole_or_nothing():

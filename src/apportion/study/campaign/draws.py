@@ -15,7 +15,6 @@ from apportion.base.text import printable
 from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.study import warming
 from apportion.study.campaign.environment import Environment, environment
 from apportion.study.campaign.methods import Method
 from apportion.study.campaign.parameters import draw_seed, make_network
@@ -77,13 +76,6 @@ def run_block(methods: Sequence[Method], block: Block) -> Finished:
     return Finished(rows, clock.now() - started, environment())
 
 
-def warm_up(methods: Sequence[Method]) -> None:
-    """Compile or load our methods, so that no draw's time includes it."""
-    for method in methods:
-        if isinstance(method.method, str):
-            warming.warm_up(method.method, method.objective, method.has_radio)
-
-
 def pack(methods: Sequence[Method]) -> bytes:
     """The methods, ready to be sent to another process."""
     try:
@@ -96,7 +88,7 @@ def pack(methods: Sequence[Method]) -> bytes:
 
 
 def run_packed(packed: bytes, block: Block | None, version: str) -> Finished:
-    """`run_block` in another process. With no block, it only warms the process up."""
+    """`run_block` in another process. With no block, it only loads the methods."""
     if version != __version__:
         raise InputError(
             f"a worker has apportion {__version__}, not {version}; install one version everywhere"
@@ -113,7 +105,6 @@ def _unpack(packed: bytes) -> Sequence[Method]:
         raise InputError(
             f"a worker cannot load a method ({_message(error)}); install its module on every worker"
         ) from None
-    warm_up(methods)
     return methods
 
 

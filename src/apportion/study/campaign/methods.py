@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import CodeType
 from typing import Any
@@ -16,6 +16,7 @@ from apportion.model.allocation import Allocation
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan, allocation_of
+from apportion.radio_models import all_methods
 from apportion.solving import solve
 from apportion.study.campaign import keys
 from apportion.verification import verify
@@ -32,7 +33,6 @@ class Method:
     objective: str = defaults.OBJECTIVE
     time_limit: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
-    has_radio: bool = False  # Whether all the campaign's networks have one.
 
     def run(self, network: Network, seed: int) -> Plan:
         """Plan one network on one thread."""
@@ -79,22 +79,21 @@ class Method:
         return plan
 
 
-def parse_method(entry: object, time_limit: float | None, has_radio: bool = False) -> Method:
+def parse_method(entry: object, time_limit: float | None, objectives: Sequence[str]) -> Method:
     """A method from its entry in a spec: a name, a function, or a table that holds either."""
     given = keys.table(entry, _KEYS) if isinstance(entry, Mapping) else {"method": entry}
     if "method" not in given:
         raise InputError('the table names no method; add method = "auto", for one')
     what = given["method"]
     if not callable(what):
-        what = validation.choice("method", what, defaults.ALL_METHODS)
+        what = validation.choice("method", what, all_methods())
     name = given.get("name", what if isinstance(what, str) else _function_name(what))
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise InputError(f"name is {name!r}; give a few printable characters")
     with keys.within("options"):
         options = keys.plain(keys.table(given.get("options", {})))
-    objectives = defaults.RADIO_OBJECTIVES if has_radio else defaults.OBJECTIVES
     objective = validation.choice("objective", given.get("objective", objectives[0]), objectives)
-    method = Method(name, what, objective, None, options, has_radio)
+    method = Method(name, what, objective, None, options)
     if callable(what):
         _check_call(what, options)
     if (limit := given.get("time_limit", time_limit)) is None:

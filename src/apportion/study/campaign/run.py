@@ -10,7 +10,7 @@ from apportion.base.clock import Progress
 from apportion.base.errors import InputError
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.backlog import Backlog
-from apportion.study.campaign.draws import Finished, Row, warm_up
+from apportion.study.campaign.draws import Finished, Row
 from apportion.study.campaign.environment import Environment, environment
 from apportion.study.campaign.export import csv_rows, csv_writer, write_rows
 from apportion.study.campaign.journal import Journal, open_journal
@@ -73,7 +73,6 @@ def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
 def run_on(pool: Pool, spec: Spec, folder: Path, progress: Progress | None = None) -> Campaign:
     """Run what is missing of a campaign, and write its files."""
     check_methods(spec)
-    warm_up(spec.methods)
     pool.begin(spec.methods)
     with files.claim(folder, spec), open_journal(folder / files.JOURNAL) as journal:
         _complete(pool, spec, folder, journal, progress)

@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +15,7 @@ from apportion.base import validation
 from apportion.base.errors import InputError, RequiredConflict
 from apportion.formats.toml import read_toml
 from apportion.model.network import Network
+from apportion.radio_models import model_of, models
 from apportion.study.campaign import keys
 from apportion.study.campaign.methods import Method, parse_method
 from apportion.study.campaign.parameters import PARAMETERS, describe, draw_seed, make_network
@@ -84,10 +85,7 @@ def load_spec(source: SpecSource, draws: int | None = None) -> Spec:
     override = {} if draws is None else {"draws": _count("draws", draws, 1, MAX_DRAWS)}
     with keys.within("spec" if isinstance(source, Mapping) else os.fspath(source)):
         given = source if isinstance(source, Mapping) else read_toml(Path(source), "a spec")
-        spec = _parse({**given, **override})
-        for point in range(len(spec.grid.points)):
-            _sample(spec, point)
-        return spec
+        return _parse({**given, **override})
 
 
 def check_methods(spec: Spec) -> None:
@@ -118,15 +116,18 @@ def _parse(given: dict[str, Any]) -> Spec:
     for name, times in Counter([*network, *grid.names]).items():
         if times > 1:
             raise InputError(f"{name} is set in more than one of [network], cases and [sweep]")
-    has_radio = all((network | point).get("radio") is not None for point in grid.points)
-    return Spec(
+    spec = Spec(
         draws=_count("draws", given["draws"], 1, MAX_DRAWS),
         seed=_count("seed", given.get("seed", 0), 0),
-        methods=_methods(given["methods"], given.get("time_limit"), has_radio),
+        methods=(),
         network=network,
         grid=grid,
         history=bool(validation.flags("history", given.get("history", False), ())),
     )
+    used = {model_of(_sample(spec, point)) for point in range(len(grid.points))}
+    first, *others = (model.objectives for model in models() if model in used)
+    objectives = [name for name in first if all(name in more for more in others)]
+    return replace(spec, methods=_methods(given["methods"], given.get("time_limit"), objectives))
 
 
 def _count(name: str, value: object, low: int, high: float = math.inf) -> int:
@@ -170,7 +171,7 @@ def _grid(given: Mapping[str, Any]) -> Grid:
     return Grid(cases, sweep)
 
 
-def _methods(entries: object, time_limit: Any, has_radio: bool) -> tuple[Method, ...]:
+def _methods(entries: object, time_limit: Any, objectives: Sequence[str]) -> tuple[Method, ...]:
     if time_limit is not None:
         time_limit = validation.number("time_limit", time_limit)
     with keys.within("methods"):
@@ -178,7 +179,7 @@ def _methods(entries: object, time_limit: Any, has_radio: bool) -> tuple[Method,
     methods = []
     for n, entry in enumerate(listed, 1):
         with keys.within(f"method {n}"):
-            methods.append(parse_method(entry, time_limit, has_radio))
+            methods.append(parse_method(entry, time_limit, objectives))
     name, times = Counter(method.name for method in methods).most_common(1)[0]
     if times > 1:
         raise InputError(

@@ -1,12 +1,10 @@
-"""What the report shows under a radio: channels, airtime and turns, planned and today."""
+"""What the report shows under a radio: channels, airtime and contention, planned and today."""
 
 from typing import Any
 
 import numpy as np
 
 from apportion.base import units
-from apportion.base.arrays import Floats
-from apportion.model.locating import nearest_points
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
@@ -15,36 +13,15 @@ from apportion.views.report.figures import short
 
 
 def air_data(network: Network, plan: Plan) -> dict[str, Any] | None:
-    """None in the paper's model."""
-    if network.radio is None:
+    """None for a model without airtime."""
+    model = model_of(network)
+    if (use := model.air_use(network, plan)) is None:
         return None
-    today = model_of(network).as_it_stands(network)
     before = None
-    if today is not None:
+    if (today := model.as_it_stands(network)) is not None:
         today = today.replace(required=None)
         before = _state(today, solve(today, objective=plan.objective))
-    return {
-        "maxAirtime": network.radio.max_airtime,
-        "planned": _state(network, plan),
-        "today": before,
-    }
-
-
-def ap_places_m(network: Network) -> Floats | None:
-    """Under a radio, an AP of no stated place is drawn amid the points where it is strongest."""
-    points_m = network.device_positions_m
-    if (
-        network.ap_positions_m is not None
-        or network.radio is None
-        or points_m is None
-        or not len(points_m)
-    ):
-        return network.ap_positions_m
-    near = [nearest_points(gain) for gain in network.gain]
-    return np.reshape(
-        [points_m[some if len(some) else slice(None)].mean(axis=0) for some in near],
-        (-1, points_m.shape[1]),
-    )
+    return {"maxAirtime": use.limit, "planned": _state(network, plan), "today": before}
 
 
 def _state(network: Network, plan: Plan) -> dict[str, Any]:

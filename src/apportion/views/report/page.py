@@ -12,6 +12,7 @@ from apportion.base.version import __version__
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.explain import explain
+from apportion.radio_models import model_of
 from apportion.views.reasons import OUTAGE_CAVEAT
 from apportion.views.report import content
 
@@ -37,7 +38,8 @@ def render_report(
         headlines=content.headlines(network, plan),
         caveat=OUTAGE_CAVEAT if "outage" in plan.details else "",
         has_map=network.device_positions_m is not None or network.ap_positions_m is not None,
-        guessed_places=network.radio is not None and network.ap_positions_m is None,
+        guessed_places=network.ap_positions_m is None
+        and model_of(network).ap_positions_m(network) is not None,
         data=content.page_data(network, plan, explanations),
         style=style,
         script=script,

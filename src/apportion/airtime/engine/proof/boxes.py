@@ -10,18 +10,11 @@ from numpy.typing import NDArray
 from apportion.airtime.engine.proof.dual import Assignment, Worth
 from apportion.airtime.equations import limits, settings
 from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
-from apportion.airtime.equations.channels import channels_of, share_air
-from apportion.airtime.equations.levels import (
-    TOLERANCE,
-    least_sinr,
-    level_w,
-    needs_ap_gain,
-    radio_of,
-)
-from apportion.airtime.equations.links import cell_power_w, hears_ack, transmissions
+from apportion.airtime.equations.channels import channels_of
+from apportion.airtime.equations.levels import TOLERANCE, level_w, needs_ap_gain, radio_of
+from apportion.airtime.equations.links import Interference, cell_power_w, link_quality, signal_of
 from apportion.airtime.equations.today import Settings, today
 from apportion.base.arrays import Floats, Ints
-from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 
 _UNDECIDED = -1
@@ -43,22 +36,21 @@ class Boxes:
     """Splits a network's settings, and relaxes each part to an assignment problem."""
 
     def __init__(self, network: Network, worth: Worth) -> None:
-        radio = self._radio = radio_of(network)
+        self._radio = radio_of(network)
         self._network, self._worth = network, worth
         self._full_w, self._open = settings.full_power_w(network), settings.open_channels(network)
         self._levels_w = settings.power_levels_w(network)
         self._has_steps, self._room = bool(self._levels_w.size), limits.room_left(network)
         channels, now = channels_of(network), today(network)
-        self._overlaps = share_air(radio, channels)
-        index = (now.channel[:, None] == channels).argmax(axis=1)
-        self._today = Settings(np.where(now.is_known, index, _UNDECIDED), now.power_w)
+        self._overlaps = channels.overlaps
+        self._today = Settings(channels.find(now.channel), now.power_w)
+        self._are_alike = not now.is_known.any() and channels.overlaps.sum() == len(channels.label)
         self._pinned, self._must_cover = settings.pinned(network), settings.must_be_covered(network)
-        self._sense_w, self._others = level_w(radio.carrier_sense_dbm), 1 - np.eye(network.num_aps)
-        self._senses = radio.carrier_sense_dbm is not None
+        self._others = 1 - np.eye(network.num_aps)
         self._ap_gain = relevant_gain(network)
         self._sense_low_w, self._sense_high_w = sense_levels_w(network)
-        self._terms = link_terms(network)
-        self._quietest_w = (
+        self._signal = signal_of(network, slice(None), self._full_w, slice(None))
+        self._weakest_w = (
             1e-7 * network.noise_w.min() / np.maximum(network.gain.max(axis=1), 1e-200)
         )
 
@@ -79,35 +71,25 @@ class Boxes:
         )
         may_be_heard = self._ap_gain * box.high_w[:, None] >= self._sense_high_w
         interferes = shared * ~(may_be_heard & may_be_heard.T)
-        signal, error_gain, extra_w = self._terms
-        interference_w = interferes @ weak_w
-        disturbance_w = interference_w + (
-            network.noise_w + error_gain * box.high_w[:, None] + extra_w
-        )
-        sinr = signal * (box.high_w[:, None] * (1 + 1e-12)) / disturbance_w
-        sinr *= strong_w >= level_w(radio.sensitivity_dbm, 0.0)
-        at_ap_w = (interferes * self._ap_gain.T) @ box.low_w
-        sinr *= hears_ack(radio, network.gain, network.noise_w + at_ap_w[:, None])
-        sinr *= sinr >= least_sinr(radio)
-        if network.allowed is not None:
-            sinr *= network.allowed
-        if not radio.steering:
-            sinr *= strong_w >= weak_w.max(axis=0) * (1 - TOLERANCE)
-        charges = 1 - self._others
-        if self._senses:
-            sinr *= interferes @ (weak_w >= self._sense_w) == 0
-            heard = self._ap_gain * box.low_w[:, None] >= self._sense_low_w
-            charges += shared * heard * (box.low_w > 0)
-        worst_case_w = (interferes * cell_power_w(radio, box.low_w)) @ network.gain
-        sinr *= strong_w >= least_sinr(radio) * worst_case_w
         sure = self._ap_gain * box.low_w[:, None] >= self._sense_high_w
-        contenders = (shared * sure * sure.T).sum(axis=1, keepdims=True)
-        factor = transmissions(radio, contenders, worst_case_w, strong_w)
-        airtime = np.ascontiguousarray((limits.lone_airtime(network, sinr) * factor).T)
+        others = Interference(
+            at_device_w=interferes @ weak_w,
+            at_ap_w=(interferes * self._ap_gain.T) @ box.low_w[:, None],
+            worst_case_w=(interferes * cell_power_w(radio, box.low_w)) @ network.gain,
+            is_hidden=interferes @ (weak_w >= level_w(radio.carrier_sense_dbm)) > 0,
+            num_contenders=(shared * sure * sure.T).sum(axis=1, keepdims=True),
+        )
+        signal = self._signal._replace(power_w=box.high_w[:, None])
+        links = limits.at_best(network, link_quality(radio, signal, others))
+        airtime = limits.usable_airtime(network, links)
+        if not radio.steering:
+            airtime[strong_w < weak_w.max(axis=0) * (1 - TOLERANCE)] = np.inf
+        heard = self._ap_gain * box.low_w[:, None] >= self._sense_low_w
+        charges = 1 - self._others + shared * heard * (box.low_w > 0)
         room = np.where(
             decided, self._room[np.arange(len(decided)), box.channel], self._room.max(axis=1)
         )
-        return Assignment(airtime, self._worth, charges, room)
+        return Assignment(np.ascontiguousarray(airtime.T), self._worth, charges, room)
 
     def split(self, box: Box) -> list[Box]:
         """Boxes that together hold a best plan of this one; none if it is too narrow."""
@@ -139,7 +121,7 @@ class Boxes:
             width = np.log(box.high_w / np.maximum(box.low_w, box.high_w * _FIRST_SPLIT**2))
         width[~(box.high_w > box.low_w * (1 + _NARROWEST))] = 0.0
         if not self._has_steps:
-            width[(box.low_w == 0) & (box.high_w < self._quietest_w)] = 0.0
+            width[(box.low_w == 0) & (box.high_w < self._weakest_w)] = 0.0
         k = int(np.argmax(width * (1 + 1e-3 * box.high_w / np.maximum(self._full_w, 1e-300))))
         undecided = np.flatnonzero((box.channel == _UNDECIDED) & (box.high_w > 0))
         if len(undecided):
@@ -168,7 +150,7 @@ class Boxes:
         """Unused channels that offer each AP the same room are alike, so only one is tried."""
         seen = set()
         for channel in np.flatnonzero(self._open[k]):
-            is_distinct = channel in box.channel or self._today.is_known.any()
+            is_distinct = channel in box.channel or not self._are_alike
             kind = channel if is_distinct else self._room[:, channel].tobytes()
             if kind not in seen:
                 seen.add(kind)

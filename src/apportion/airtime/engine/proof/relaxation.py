@@ -33,7 +33,7 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
     """The bound, and the weights of the devices in range."""
     capacity, max_devices = limits.room_left(network).max(axis=1), network.num_devices
     if network.gain.size <= PARAMS.most_links:
-        airtime = limits.lone_airtime(network, limits.lone_snr(network, slice(None)))
+        airtime = limits.usable_airtime(network, limits.lone_links(network))
         max_devices = int(limits.max_devices(airtime, capacity).sum())
     else:
         airtime, capacity = (

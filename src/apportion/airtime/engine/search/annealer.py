@@ -13,6 +13,7 @@ from apportion.airtime.engine.search.annealing import (
     VALUE_TOLERANCE,
     Phase,
 )
+from apportion.airtime.engine.search.best_users import complete_best_users
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
 from apportion.airtime.engine.search.schedules import COOLING, WORK
 from apportion.airtime.engine.search.site import Site
@@ -57,9 +58,9 @@ class Annealer:
         """What holds of a solution by exact sums, with all that fits added and idle APs off."""
         self._load(solution, PACKING, _CAREFUL)
         result = duplicate(solution)
-        annealing.finish(
-            self.site, self.state, result, np.zeros(0) if best_user_rate is None else best_user_rate
-        )
+        if best_user_rate is not None:
+            complete_best_users(self.site, self.state, best_user_rate)
+        annealing.finish(self.site, self.state, result)
         return result
 
     def offer(self, solution: Solution) -> None:
@@ -204,14 +205,15 @@ class Annealer:
         for until, done in self.pacer.bursts(self.clock, state.tally, phase.work, WORK.burst):
             self.clock.report(f"{doing}: {done:.0%}")
             found = duplicate(self.best)
-            annealing.anneal(site, state, found, phase, until)
+            annealing.anneal(site, state, found, phase, until, phase.aim == THROUGHPUT or None)
             self.best = found
             if found.score.value >= phase.goal:
                 break
 
     def _change_costs(self, phase: Phase) -> tuple[float, float]:
         if self._is_stable:
-            return COOLING.stable_costs
+            unit = phase.value / self.num_aps if phase.aim == THROUGHPUT else 1.0
+            return COOLING.stable_costs[0] * unit, COOLING.stable_costs[1] * unit
         cost = COOLING.least_gain * phase.value
         if phase.aim <= PACKING:
             per_ap, value = self._scales()

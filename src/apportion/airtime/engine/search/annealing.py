@@ -11,16 +11,20 @@ from apportion.airtime.engine.search.association import (
     relieve,
     respond_all,
 )
-from apportion.airtime.engine.search.best_users import choose_best_user, link_rate
+from apportion.airtime.engine.search.best_users import Spare, choose_best_user
 from apportion.airtime.engine.search.changes import cost_of_changes
-from apportion.airtime.engine.search.medium import list_hearers, listen, share_of, sum_received
+from apportion.airtime.engine.search.medium import (
+    called_share_of,
+    list_hearers,
+    listen,
+    sum_received,
+)
 from apportion.airtime.engine.search.moves import force_link, retune, switch_off_if_idle
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
 from apportion.airtime.engine.search.proposals import propose
 from apportion.airtime.engine.search.shortlist import draw_up_shortlists
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import Solution, State
-from apportion.base.arrays import Floats
 from apportion.compiled.jit import kernel, step
 from apportion.compiled.rng import below, uniform
 
@@ -72,14 +76,16 @@ class Phase(NamedTuple):
 
 
 @kernel
-def anneal(site: Site, state: State, best: Solution, phase: Phase, until: float) -> None:
+def anneal(
+    site: Site, state: State, best: Solution, phase: Phase, until: float, spare: Spare
+) -> None:
     """Go on until the count of work reaches `until`. A sweep is as many steps as there are APs."""
     tally, rng, num_aps = state.tally, state.rng, len(state.aps)
     while tally.work < until and best.score.value < phase.goal:
         done = tally.work / phase.work
         temperature = _between(phase.temperature, done)
         if tally.steps % num_aps == 0:
-            _sweep(site, state, phase, _between(phase.shape, done))
+            _sweep(site, state, phase, _between(phase.shape, done), spare)
             _keep_if_best(site, state, best, phase.aim)
         tally.steps += 1
         k = below(rng, num_aps)
@@ -87,7 +93,13 @@ def anneal(site: Site, state: State, best: Solution, phase: Phase, until: float)
             first, second = propose(site, state, k, phase.channel_share, phase.relief_share)
             if first.channel != state.aps[k].channel or first.power_w != state.aps[k].power_w:
                 retune(
-                    site, state, first, second, phase.reach, temperature * math.log(uniform(rng))
+                    site,
+                    state,
+                    first,
+                    second,
+                    phase.reach,
+                    temperature * math.log(uniform(rng)),
+                    spare,
                 )
         for _ in range(phase.forcings):
             if tally.value > best.score.value * (1 + VALUE_TOLERANCE):
@@ -118,19 +130,8 @@ def load(site: Site, state: State, solution: Solution) -> None:
 
 
 @kernel
-def finish(site: Site, state: State, solution: Solution, best_user_rate: Floats) -> None:
-    """Switch idle APs off, and write the state that `load` left into `solution`.
-
-    Unless `best_user_rate` is empty, APs get best users, and it gets the rate of each.
-    """
-    for k in range(len(best_user_rate)):
-        if state.aps[k].best_user < 0:
-            choose_best_user(site, state, k)
-        best_user_rate[k] = (
-            link_rate(site, state, state.aps[k].best_user) if state.aps[k].best_user >= 0 else 0.0
-        )
-        if best_user_rate[k] == 0:
-            state.aps[k].best_user = -1
+def finish(site: Site, state: State, solution: Solution) -> None:
+    """Switch idle APs off, and write the state that `load` left into `solution`."""
     for k in range(len(state.aps)):
         switch_off_if_idle(site, state, k)
     solution.score.value = state.tally.value
@@ -144,7 +145,7 @@ def _between(ends: tuple[float, float], done: float) -> float:
 
 
 @step
-def _sweep(site: Site, state: State, phase: Phase, shape: float) -> None:
+def _sweep(site: Site, state: State, phase: Phase, shape: float, spare: Spare) -> None:
     """Clear the drift of updates, set the penalties, and let every device respond to them."""
     if state.tally.changes >= PARAMS.changes_per_ap * len(state.aps):
         sum_received(site, state)
@@ -172,7 +173,7 @@ def _sweep(site: Site, state: State, phase: Phase, shape: float) -> None:
             ap.slope = PARAMS.idle_slope / scale
             ap.knee = shape * scale + state.tally.excused * ap.background
             ap.stiffness = 1 / (scale * scale * (1 - shape))
-        else:
+        elif spare is not None:
             choose_best_user(site, state, k)
     _respond_everyone(site, state)
     if aim == PACKING and shape > 0:
@@ -200,7 +201,7 @@ def _refresh(site: Site, state: State) -> None:
         total = 0.0
         for i in range(state.aps[k].num_members - 1, -1, -1):
             link = member(site, state, k, i)
-            share = share_of(site, state, link)
+            share = called_share_of(site, state, link)
             if share <= site.rules.capacity:
                 state.devices[site.links[link].device].share = share
                 total += share

@@ -126,7 +126,8 @@ def respond(site: Site, state: State, n: int) -> None:
         share = share_of(site, state, link)
         if share <= site.rules.capacity:
             cost = _cost(site, state, terms.ap, share, home, old_share)
-            cost -= terms.demand * tally.seeks_throughput + _LEAST_GAIN * (link == present)
+            carried = terms.demand * tally.seeks_throughput
+            cost -= carried + _LEAST_GAIN * (link == present) * (1 + carried)
             if cost < math.inf and net_gain(state, terms.value - best_value, cost - best_cost) > 0:
                 best, best_share, best_value, best_cost = link, share, terms.value, cost
     tally.work += 1 + site.device_start[n + 1] - site.device_start[n]

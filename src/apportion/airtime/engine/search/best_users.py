@@ -4,12 +4,28 @@ from apportion.airtime.engine.search.association import spare_link_of
 from apportion.airtime.engine.search.medium import time_per_bit
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import State
-from apportion.compiled.jit import step
+from apportion.base.arrays import Floats
+from apportion.compiled.jit import kernel, step
+
+# True where the objective is throughput. With None, Numba leaves this module out of a kernel.
+Spare = bool | None
+
+
+@kernel
+def complete_best_users(site: Site, state: State, rate: Floats) -> None:
+    """Give each AP a best user if it has none, and write the rate of each into `rate`."""
+    for k in range(len(rate)):
+        ap = state.aps[k]
+        if ap.best_user < 0:
+            choose_best_user(site, state, k)
+        rate[k] = link_rate(site, state, ap.best_user) if ap.best_user >= 0 else 0.0
+        if rate[k] == 0:
+            ap.best_user = -1
 
 
 @step
 def choose_best_user(site: Site, state: State, k: int) -> None:
-    """Find AP k's fastest link to a device that no other AP serves or best users."""
+    """Find AP k's fastest link to a device that no other AP sends to."""
     ap, fastest = state.aps[k], 0.0
     ap.best_user = -1
     for link in site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]:
@@ -33,5 +49,5 @@ def price_spare_airtime(site: Site, state: State, k: int) -> None:
 
 @step
 def link_rate(site: Site, state: State, link: int) -> float:
-    """In bit/s/Hz, while the link is in use."""
+    """In bit/s, while the link is in use."""
     return 1 / time_per_bit(site, state, link, 1.0)

@@ -1,4 +1,7 @@
-"""What the APs' settings do to a link: interference, who contends, and the time for a bit."""
+"""What the APs' settings do to a link: interference, who contends, and the time for a bit.
+
+This is the search's own form of `equations/links.py`, which evaluates its plans independently.
+"""
 
 import math
 
@@ -21,9 +24,15 @@ def share_of(site: Site, state: State, link: int) -> float:
     return float(site.links[link].demand * time_per_bit(site, state, link, site.links[link].margin))
 
 
+@step
+def called_share_of(site: Site, state: State, link: int) -> float:
+    """`share_of`, for loops that are not hot enough to be worth compiling a copy of it."""
+    return share_of(site, state, link)
+
+
 @inline_step
 def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
-    """1 / the link's rate, at this share of its SINR."""
+    """1 / the link's rate in bit/s, at this share of its SINR."""
     terms, rules = site.links[link], site.rules
     ap, n = state.aps[np.uint64(terms.ap)], np.uint64(terms.device)  # Unsigned: no wrapping.
     own_w = ap.power_w * terms.gain
@@ -51,7 +60,7 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
             return math.inf
     tally = state.tally
     if others_w + terms.floor_w < tally.least_kept * state.received_w[row, n]:
-        others_w = _interference_w(site, state, terms.ap, site.gain[:, terms.device], 0.0)
+        others_w = _interference_w(site, state, terms.ap, site.gain, terms.device, 0.0)
     others_w = max(others_w, 0.0)
     sinr = terms.signal * ap.power_w / (others_w + terms.error_gain * ap.power_w + terms.floor_w)
     if sinr < rules.least_sinr:
@@ -59,17 +68,19 @@ def time_per_bit(site: Site, state: State, link: int, margin: float) -> float:
     transmissions = 1 + rules.collision_share * ap.num_contenders
     if rules.needs_worst_case:
         if max(worst_case_w, 0.0) < tally.least_worst_case * state.worst_case_w[row, n]:
-            gain = site.gain[:, terms.device]
-            worst_case_w = _interference_w(site, state, terms.ap, gain, rules.ack_power_w)
+            worst_case_w = _interference_w(
+                site, state, terms.ap, site.gain, terms.device, rules.ack_power_w
+            )
         if own_w < rules.least_sinr * worst_case_w:
             return math.inf
         transmissions += rules.retry_share * math.sqrt(math.sqrt(max(worst_case_w, 0.0) / own_w))
-    return float(max(time_at(site.rates, margin * sinr), terms.least_time) * transmissions)
+    time = time_at(site.rates, margin * sinr) * terms.symbol_time
+    return float(max(time, terms.least_time) * transmissions)
 
 
 @inline_step
 def cell_w(ack_power_w: float, power_w: float) -> float:
-    """How strong a cell is, with its devices' ACKs."""
+    """The most that a cell sends, its devices' ACKs included."""
     return max(power_w, ack_power_w) if power_w > 0 else 0.0
 
 
@@ -77,7 +88,7 @@ def cell_w(ack_power_w: float, power_w: float) -> float:
 def listen(site: Site, state: State, k: int) -> None:
     """Sum the interference at AP k, where the radio has a rule on that."""
     if site.rules.checks_acks:
-        state.aps[k].interference_w = _interference_w(site, state, k, site.ap_gain[:, k], 0.0)
+        state.aps[k].interference_w = _interference_w(site, state, k, site.ap_gain, k, 0.0)
         state.tally.work += len(state.aps) / 16
 
 
@@ -163,7 +174,7 @@ def sum_received(site: Site, state: State) -> None:
     for row in state.row:
         fill(state.received_w[row], 0.0)
         fill(state.worst_case_w[row], 0.0)
-        state.num_sensed[row][:] = 0
+        fill(state.num_sensed[row], 0)
     for k in range(len(state.aps)):
         for channel in range(len(site.overlaps)):
             if site.overlaps[state.aps[k].channel, channel]:
@@ -216,12 +227,14 @@ def _prefers_another(site: Site, state: State, n: int, own_w: float) -> bool:
     return bool(state.unlisted_w[n] > equal_w)
 
 
-@inline_step
-def _interference_w(site: Site, state: State, k: int, gain: Floats, ack_power_w: float) -> float:
-    """At a place with this `gain` from each AP. Summed term by term, it is free of cancellation."""
+@step
+def _interference_w(
+    site: Site, state: State, k: int, gain: Floats, at: int, ack_power_w: float
+) -> float:
+    """At the receiver in column `at` of `gain`. Summed term by term, it has no cancellation."""
     total_w = 0.0
     for j in range(len(state.aps)):
         shared = j != k and share_air(site, state.aps[j].channel, state.aps[k].channel)
         if shared and not contend(site, state, k, j):
-            total_w += cell_w(ack_power_w, state.aps[j].power_w) * gain[j]
+            total_w += cell_w(ack_power_w, state.aps[j].power_w) * gain[j, at]
     return total_w

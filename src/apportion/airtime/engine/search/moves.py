@@ -22,10 +22,11 @@ from apportion.airtime.engine.search.association import (
     take_off,
     undo_links,
 )
-from apportion.airtime.engine.search.best_users import choose_best_user, price_spare_airtime
+from apportion.airtime.engine.search.best_users import Spare, choose_best_user, price_spare_airtime
 from apportion.airtime.engine.search.changes import cost_of_changes, count_changes
 from apportion.airtime.engine.search.medium import (
     best_signal_w,
+    called_share_of,
     change_power,
     list_hearers,
     listen,
@@ -58,7 +59,13 @@ PARAMS = MoveParams()
 
 @step
 def retune(
-    site: Site, state: State, first: Setting, second: Setting, reach: int, threshold: float
+    site: Site,
+    state: State,
+    first: Setting,
+    second: Setting,
+    reach: int,
+    threshold: float,
+    spare: Spare,
 ) -> None:
     """Try new settings for one AP, or two. Keep them if the net gain passes `threshold`.
 
@@ -81,11 +88,19 @@ def retune(
                 site, state, j, other_channel, new_channel
             ):
                 _reprice(site, state, j)
+                if spare is not None:
+                    price_spare_airtime(site, state, j)
         for j in range(len(state.aps)):
             if state.aps[j].busy > tally.limit:
                 relieve(site, state, j)
         _let_respond(site, state, first.ap, second.ap)
-        cost = _objective_cost(site, state) - before + _demand_lost(site, state)
+        cost = -before
+        if spare is not None:
+            for k in (first.ap, second.ap):
+                if k >= 0:
+                    choose_best_user(site, state, k)
+            cost += _demand_lost(site, state)
+        cost += _objective_cost(site, state)
         if net_gain(state, tally.gained, cost) > threshold:
             tally.value += tally.gained
             tally.changes += 1
@@ -221,8 +236,6 @@ def _reprice(site: Site, state: State, k: int) -> None:
             device.share = share
     add_load(site, state, k, rise)
     state.tally.work += 1 + state.aps[k].num_members
-    if state.tally.seeks_throughput:
-        price_spare_airtime(site, state, k)
 
 
 @step
@@ -235,9 +248,6 @@ def _let_respond(site: Site, state: State, first: int, second: int) -> None:
                     enqueue(state, site.links[link].device)
             state.aps[k].best_user = -1
     respond_all(site, state, state.waiting[: state.tally.num_waiting])
-    for k in (first, second):
-        if k >= 0 and state.tally.seeks_throughput:
-            choose_best_user(site, state, k)
 
 
 @inline_step
@@ -250,7 +260,7 @@ def _may_move(site: Site, state: State, link: int) -> bool:
         return True
     if device.link >= 0:
         if not site.rules.steering:
-            return share_of(site, state, device.link) == math.inf
+            return called_share_of(site, state, device.link) == math.inf
         home = site.links[device.link]
         now = home.value - marginal_price(site, state, home.ap) * device.share
         return bool(_profit(site, state, link) > now)
@@ -284,7 +294,7 @@ def _objective_cost(site: Site, state: State) -> float:
 def _demand_lost(site: Site, state: State) -> float:
     """Served demands are throughput too."""
     lost = 0.0
-    for n in state.noted[: state.tally.num_noted * state.tally.seeks_throughput]:
+    for n in state.noted[: state.tally.num_noted]:
         device = state.devices[n]
         lost += site.links[site.device_start[n]].demand * (
             (device.old_link >= 0) - (device.link >= 0)

@@ -24,7 +24,8 @@ class CoolingParams(NamedTuple):
         throughput_temperature: as a share of the rate of an average AP's best user.
         reheating: how much hotter each further start of the second stage begins.
         stable_costs: with `stable`, what another channel costs and what another power does, in
-            devices or as a share of the headroom: enough to stop changes that buy nothing.
+            devices, or as a share of the headroom or of an AP's rate: enough to stop changes that
+            buy nothing.
         change_cost: in devices, what a change from today's setting costs during admission,
         change_cost_share: and on top this share of the value on an AP, to stand above the heat.
         least_gain: the share of the headroom or the throughput that pays for such a change. Less is

@@ -3,14 +3,14 @@
 import math
 
 from apportion.airtime.engine.search.association import member
-from apportion.airtime.engine.search.medium import share_of
+from apportion.airtime.engine.search.medium import called_share_of
 from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import State
 from apportion.compiled.jit import inline_step, step
 from apportion.compiled.rng import below, early
 
 # Whole devices waste under one device's room on an AP, so a link that wastes much more is no help.
-_DOUBT = 0.5
+_MOST_REDUCED_COST = 0.5
 # One draw in this many ignores the shortlist, since prices say little where devices are few.
 _ANY = 8
 _TRIES = 4
@@ -28,8 +28,8 @@ def draw_up_shortlists(site: Site, state: State, value: float) -> None:
             profit = _profit(site, state, link)
             best, second = max(best, profit), max(second, min(best, profit))
         state.tally.work += last - first
-        for link in range(first, last if second > best - _DOUBT * value else first):
-            if _profit(site, state, link) > best - _DOUBT * value:
+        for link in range(first, last if second > best - _MOST_REDUCED_COST * value else first):
+            if _profit(site, state, link) > best - _MOST_REDUCED_COST * value:
                 k = site.links[link].ap
                 state.shortlist[site.ap_start[k] + state.aps[k].num_shortlisted] = link
                 state.aps[k].num_shortlisted += 1
@@ -56,9 +56,9 @@ def draw_member(site: Site, state: State, k: int) -> int:
     return member(site, state, k, below(state.rng, state.aps[k].num_members - 1))
 
 
-@inline_step
+@step
 def _profit(site: Site, state: State, link: int) -> float:
-    k, share = site.links[link].ap, share_of(site, state, link)
+    k, share = site.links[link].ap, called_share_of(site, state, link)
     if site.links[link].value == 0 or not share <= site.rules.capacity:
         return -math.inf
     price = state.aps[k].price

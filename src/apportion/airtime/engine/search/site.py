@@ -1,7 +1,5 @@
-"""A network in the form that the search reads: each device's few strongest links, and the rules."""
+"""A network in the form that the search reads: its candidate links, and the rules."""
 
-from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 from apportion.airtime.engine.search.rate_lookup import RateLookup, rate_lookup
 from apportion.airtime.equations import settings
 from apportion.airtime.equations.ap_gain import relevant_gain, sense_levels_w
-from apportion.airtime.equations.channels import channels_of, neighbour_airtime, share_air
+from apportion.airtime.equations.channels import channels_of
 from apportion.airtime.equations.levels import (
     OVERFILL,
     TOLERANCE,
@@ -24,30 +22,15 @@ from apportion.airtime.equations.today import today
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.compiled.jit import kernel
-from apportion.compiled.strongest import distinct_pairs, strongest_aps
+from apportion.compiled.strongest import Pairs
 from apportion.compiled.structs import Table, new_table
+from apportion.model.ap_radio import relative_width
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.model.task import Task
 
 # The search takes half the verifier's tolerance, so that its own rounding cannot undo its plans.
 _STRICTER = (1 - TOLERANCE / 2) / (1 - TOLERANCE)
-
-
-class LinkParams(NamedTuple):
-    """Which links are searched. Every AP still interferes.
-
-    Attributes:
-        per_device: each device's strongest links. The work of a move grows with their square.
-        per_unsteered_device: more, since whichever AP is strongest at the planned powers must be
-            among them.
-    """
-
-    per_device: int = 5
-    per_unsteered_device: int = 8
-
-
-PARAMS = LinkParams()
 
 
 class Link:
@@ -60,9 +43,10 @@ class Link:
     error_gain: float
     floor_w: float
     value: float  # What serving by it is worth; 0 where it may not, or need not.
-    demand: float
+    demand: float  # In bit/s, so that radios of different widths compare.
+    symbol_time: float  # 1 / the radio's width.
     margin: float  # The share of the SINR that counts toward the demand.
-    least_time: float  # 1 / the device's maximum rate.
+    least_time: float  # 1 / the device's maximum rate in bit/s.
     bearable_w: float  # The most interference at its AP in which the device's ACKs are heard.
 
 
@@ -94,7 +78,7 @@ class Rules(NamedTuple):
 
 
 class Site(NamedTuple):
-    """Channels are indices into the radio's list."""
+    """Channels are indices into `channels_of`."""
 
     gain: Floats  # (aps, devices)
     ap_gain: Floats  # (aps, aps) from row to column.
@@ -117,17 +101,16 @@ class Site(NamedTuple):
     audible_start: Ints
 
 
-def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
-    """The links of each association in `keep` are among the site's."""
+def site_of(task: Task, pairs: Pairs) -> Site:
+    """The site with these links. Every AP interferes, with or without a link to a device."""
     network, radio = task.network, radio_of(task.network)
     full_w, num_aps = settings.full_power_w(network), network.num_aps
-    links = _links(task, full_w, keep)
+    links = _links(task, full_w, pairs)
     device_start = np.searchsorted(links["device"], np.arange(network.num_devices + 1))
     strength = links["gain"] * full_w[links["ap"]]
     by_ap = np.lexsort((-strength / strength[device_start[links["device"]]] ** 0.5, links["ap"]))
     sense_low_w, sense_high_w = sense_levels_w(network)
     channels = channels_of(network)
-    overlaps = share_air(radio, channels)
     rules = Rules(
         capacity=radio.max_airtime * (1 + OVERFILL),
         sense_w=level_w(radio.carrier_sense_dbm),
@@ -142,7 +125,7 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
         ack_power_w=0.0 if radio.device_power_dbm is None else ack_power_w(radio),
         checks_acks=checks_acks(radio),
         needs_worst_case=checks_acks(radio) or radio.retry_share > 0,
-        has_overlap=bool(overlaps.sum() > len(channels)),
+        has_overlap=bool(channels.overlaps.sum() > len(channels.label)),
         most_changes=num_aps if network.max_changes is None else min(num_aps, network.max_changes),
     )
     ap_gain = relevant_gain(network)
@@ -160,11 +143,11 @@ def site_of(task: Task, keep: Sequence[Ints] = ()) -> Site:
         must_cover=settings.must_be_covered(network),
         full_power_w=full_w,
         pinned=settings.pinned(network),
-        levels_w=np.ascontiguousarray(settings.power_levels_w(network)),
+        levels_w=settings.power_levels_w(network).copy(),
         open_channels=settings.open_channels(network),
-        overlaps=overlaps,
-        background=neighbour_airtime(network, channels),
-        today=_today(network, channels),
+        overlaps=channels.overlaps,
+        background=channels.background,
+        today=_today(network),
         neighbours=_neighbours(network, full_w, links, device_start),
         audible=audible.copy(),
         audible_start=np.searchsorted(listener, np.arange(num_aps + 1)),
@@ -179,54 +162,43 @@ def links_to(site: Site, ap: Ints) -> Ints:
     return link
 
 
-def _today(network: Network, channels: Ints) -> Table:
+def _today(network: Network) -> Table:
     now, table = today(network), new_table(Today, network.num_aps)
-    table["channel"] = np.where(now.is_known, (now.channel[:, None] == channels).argmax(axis=1), -1)
+    table["channel"] = channels_of(network).find(now.channel)
     full_w = settings.full_power_w(network)
     table["power_w"] = np.where(np.isclose(now.power_w, full_w, TOLERANCE, 0), full_w, now.power_w)
     return table
 
 
-def _links(task: Task, full_w: Floats, keep: Sequence[Ints]) -> Table:
+def _links(task: Task, full_w: Floats, pairs: Pairs) -> Table:
     network, radio = task.network, radio_of(task.network)
-    device, ap = _chosen_pairs(network, full_w, keep)
+    strength = network.gain[pairs.ap, pairs.device] * full_w[pairs.ap]
+    order = np.lexsort((-strength, pairs.device))
+    order = order[strength[order] > 0]
+    device, ap = pairs.device[order], pairs.ap[order]
     signal, error_gain, extra_w = link_terms(network, ap, device)
     allowed = network.gain[ap, device] >= least_gain(radio)
     if network.allowed is not None:
         allowed &= network.allowed[ap, device]
     wanted = allowed & ~task.free[device] & (task.request.objective != "throughput")
+    width, hz = relative_width(network)[ap], network.bandwidth_hz
+    noise_w = network.noise_w[device] * width
     links = new_table(Link, len(ap))
     links["ap"], links["device"], links["gain"] = ap, device, network.gain[ap, device]
     links["signal"], links["error_gain"] = signal * allowed, error_gain
-    links["floor_w"] = network.noise_w[device] + extra_w
+    links["floor_w"] = noise_w + extra_w
     links["value"] = task.link_values(device, ap) * wanted
-    links["demand"] = network.demand[device]
+    links["demand"], links["symbol_time"] = network.demand[device] * hz, 1 / (width * hz)
     links["margin"] = units.db_to_linear(-network.margin_db[device])
     with np.errstate(all="ignore"):
-        links["least_time"] = 1 / network.max_rate[device]
+        links["least_time"] = 1 / (network.max_rate[device] * hz)
         bearable_w = ack_power_w(radio) * links["gain"] / (least_sinr(radio) * _STRICTER)
-    links["bearable_w"] = bearable_w - network.noise_w[device]
+    links["bearable_w"] = bearable_w - noise_w
     return links
 
 
-def _chosen_pairs(network: Network, full_w: Floats, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
-    """The device and the AP of each link. Barred APs still draw devices, and give coverage."""
-    radio, strongest = radio_of(network), partial(strongest_aps, network.gain, full_w)
-    if radio.steering:
-        columns = [strongest(PARAMS.per_device, network.allowed)]
-        if network.allowed is not None and radio.coverage_dbm is not None:
-            columns.append(strongest(PARAMS.per_device))
-    else:
-        columns = [strongest(PARAMS.per_unsteered_device)]
-    device, ap = distinct_pairs([*columns, *keep])
-    strength = network.gain[ap, device] * full_w[ap]
-    order = np.lexsort((-strength, device))
-    order = order[strength[order] > 0]
-    return device[order], ap[order]
-
-
 def _neighbours(network: Network, full_w: Floats, links: Table, device_start: Ints) -> Ints:
-    """Two APs are close where one is strong, beside the other, at the other's devices."""
+    """Two APs are close where one is about as strong as the other at the other's devices."""
     heard = np.flatnonzero(np.diff(device_start))
     home, own_w = np.zeros(network.num_devices, np.int64), np.full(network.num_devices, np.inf)
     home[heard] = links["ap"][device_start[heard]]

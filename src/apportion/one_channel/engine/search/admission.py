@@ -55,14 +55,13 @@ class CoolingParams(NamedTuple):
             choices differ.
         penalty_weight: a link is left out only if it adds five units of congestion, which is near
             overload.
-        forcing: the share of moves that force a device in.
-        weighted_forcing: the same where weights differ, since a heavy device gets in no other way.
+        weighted_forcing: where weights differ, the share of moves that force a device in. A heavy
+            one gets in no other way.
     """
 
     highest_temperature: float = 0.17
     temperature_per_ap: float = 0.9
     penalty_weight: float = 0.2
-    forcing: float = 0.05
     weighted_forcing: float = 0.3
 
 
@@ -136,11 +135,10 @@ def _build(task: OneChannelTask, search: Search, limit: int, goal: float) -> Non
             most = WORK.after_pricing + WORK.after_pricing_per_device * devices
             work = min(work, task.effort * most)
         else:
-            forced = cooling._replace(forcing=COOLING.forcing)
-            anneal(search, search.best, forced)
+            anneal(search, search.best, cooling)
             if per_ap >= STRATEGY.several_per_ap and search.best.score.value < goal:
                 start = prices.run(full_power, price, STRATEGY.rounds // 2)
-                cooler = forced._replace(work=work / 4, temperature=forced.temperature / 2)
+                cooler = cooling._replace(work=work / 4, temperature=cooling.temperature / 2)
                 anneal(search, start, cooler)
         if task.has_priorities and search.best.score.value < goal:
             weighted = cooling._replace(work=work / 4, forcing=COOLING.weighted_forcing)
@@ -180,12 +178,13 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
         WORK.repair + WORK.repair_per_device * search.num_devices,
     )
     light = min(1.0, float(np.quantile(task.value, 0.1))) if task.has_priorities else 1.0
+    forcing = COOLING.weighted_forcing if task.has_priorities else None
     for _ in range(STRATEGY.most_repairs):
         before = search.best.score.value
         anneal(
             search,
             search.best,
-            Cooling(work, math.inf, 0.0, 0.0, COOLING.weighted_forcing * task.has_priorities),
+            Cooling(work, math.inf, 0.0, 0.0, forcing),
         )
         if search.best.score.value < before + 1.5 * light:
             break
@@ -204,7 +203,7 @@ def _final_run(task: OneChannelTask, cooling: Cooling) -> Cooling:
 
 
 def _size(search: Search, limit: int) -> int:
-    """The links that matter: far more devices than places do not make a network harder."""
+    """The links that matter: far more devices than fit do not make a network harder."""
     return search.num_aps * min(search.num_devices, 4 * limit)
 
 

@@ -61,7 +61,7 @@ class Cooling(NamedTuple):
     goal: float  # A value that nothing can beat; reaching it ends the run.
     temperature: float  # In units of value.
     penalty_weight: float  # The value of one unit of congestion.
-    forcing: float = 0.0  # The share of moves that force a device in.
+    forcing: float | None = None  # The share of moves that force a device in.
 
     def cut_to(self, share: float) -> "Cooling":
         """The cooling that suits a run with only this share of the work that it wants."""
@@ -85,7 +85,8 @@ def anneal(search: Search, start: Solution, cooling: Cooling) -> Solution:
             value = float(search.links.value[packing.link[packing.link >= 0]].sum())
             found, spent = duplicate(found), spent + until - done * cooling.work
             paced = cooling.cut_to(spent / until) if search.pacer.hurried else cooling
-            _walk(search.links, packing, search.region, search.move, found, paced, value, until)
+            state = search.links, packing, search.region, search.move
+            _walk(*state, found, paced._replace(forcing=None), cooling.forcing, value, until)
             if found.score.value >= cooling.goal:
                 break
         checked = search.adopt(search.association(found))
@@ -104,10 +105,14 @@ def _walk(
     move: MoveState,
     best: Solution,
     cooling: Cooling,
+    forcing: float | None,
     value: float,
     until: float,
 ) -> None:
-    """Visit random regions until the count of work reaches `until`."""
+    """Visit random regions until the count of work reaches `until`.
+
+    With `forcing` None, Numba leaves that kind of move out of the kernel.
+    """
     while move.counts.work < until and best.score.value < cooling.goal:
         opening = open_region(links, packing, region, below(move.rng, len(region.slot)))
         move.counts.work += opening
@@ -119,7 +124,7 @@ def _walk(
         for _ in range(PARAMS.least_moves + opening // PARAMS.links_per_move):
             begin_move(packing.response, region)
             pick_aps(region, move)
-            if uniform(move.rng) < cooling.forcing:
+            if forcing is not None and uniform(move.rng) < forcing:
                 lost, relief = force_in(links, packing, region, move)
             else:
                 lost, relief = ruin(links, packing, region, move)

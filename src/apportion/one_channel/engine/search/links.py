@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.base.arrays import Floats, Ints, map_blocks
-from apportion.compiled.strongest import distinct_pairs, strongest_aps
+from apportion.compiled.strongest import Pairs, strongest_aps
 from apportion.one_channel.engine.linalg.scaling import (
     PADDING,
     full_power_snr,
@@ -51,7 +51,7 @@ class LinkTable(NamedTuple):
 
 
 def choose_links(task: OneChannelTask, keep: Sequence[Ints] = ()) -> LinkTable:
-    """Pick the links. The links of each association in `keep` are among them."""
+    """Pick the links. Those that `keep` names for each device are among them."""
     network = task.network
     device, ap = _chosen_pairs(task, keep)
     cost, floor = scaled_links(network, task.target, device, ap)
@@ -94,7 +94,8 @@ def _chosen_pairs(task: OneChannelTask, keep: Sequence[Ints]) -> tuple[Ints, Int
     """The device and the AP of each link."""
     network = task.network
     strongest = strongest_aps(network.gain, network.max_power_w, PARAMS.per_device, network.allowed)
-    device, ap = distinct_pairs([strongest, *(np.where(k < network.num_aps, k, -1) for k in keep)])
+    kept = (np.where(ap < network.num_aps, ap, -1) for ap in keep)
+    device, ap = Pairs.union([Pairs.of(some) for some in (strongest, *kept)])
     per_watt = network.max_power_w[ap] / network.noise_w[device]
     usable = network.gain[ap, device] * per_watt > _FAINTEST
     if network.allowed is not None:

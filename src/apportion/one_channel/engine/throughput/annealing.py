@@ -72,7 +72,7 @@ class ThroughputRun(NamedTuple):
     enough: float  # The value to serve; infinite for the most that has been seen.
     temperature: float  # At first, as a share of the rate that spare power adds on an average AP.
     detour_temperature: float  # In value, for detours through poorer sets; 0 for none.
-    large_moves: float = 0.0  # The share of moves that `reassociate`.
+    large_moves: float | None = None  # The share of moves that `reassociate`.
 
 
 def walk(search: Search, rate_terms: RateTerms, run: ThroughputRun) -> None:
@@ -85,15 +85,25 @@ def walk(search: Search, rate_terms: RateTerms, run: ThroughputRun) -> None:
     for until, done in search.bursts(run.work):
         search.clock.report(f"raising the throughput: {done:.0%}")
         found = duplicate(search.best)
-        _walk(walker, saved, found, run, until)
+        _walk(walker, saved, found, run._replace(large_moves=None), run.large_moves, until)
         search.best = found
     if search.load(search.best) is None:
         search.best = checked
 
 
 @kernel
-def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, until: float) -> None:
-    """Visit random regions until the count of work reaches `until`."""
+def _walk(
+    walker: Walker,
+    saved: Spare,
+    best: Solution,
+    run: ThroughputRun,
+    large_moves: float | None,
+    until: float,
+) -> None:
+    """Visit random regions until the count of work reaches `until`.
+
+    With `large_moves` None, Numba leaves that kind of move out of the kernel.
+    """
     links, packing, region = walker.links, walker.packing, walker.region
     move, rate_terms, spare = walker.move, walker.rate_terms, walker.spare
     num_aps, response = len(region.slot), packing.response
@@ -115,7 +125,9 @@ def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, unti
             copy(saved.best_user, spare.best_user)
             copy(saved.power, spare.power)
             pick_aps(region, move)
-            is_large = value >= least and uniform(move.rng) < run.large_moves
+            is_large = (
+                large_moves is not None and value >= least and uniform(move.rng) < large_moves
+            )
             gained, congestion, worth_trying = (
                 (0.0, 0.0, True) if is_large else _move(walker, value, run.enough)
             )
@@ -133,7 +145,9 @@ def _walk(walker: Walker, saved: Spare, best: Solution, run: ThroughputRun, unti
                 )
             elif worth_trying:
                 result = new_base + (
-                    reassociate(walker) if is_large else _retune(walker, value < least)
+                    reassociate(walker)
+                    if large_moves is not None and is_large
+                    else _retune(walker, value < least)
                 )
                 richer = value + gained > best.score.value * (1 + VALUE_TOLERANCE)
                 if result > -np.inf and (

@@ -13,7 +13,7 @@ from apportion.base.arrays import Floats, Ints
 from apportion.base.units import rate_to_sinr, sinr_to_rate
 from apportion.compiled.jit import step, vector_step
 from apportion.compiled.vectors import add_scaled, copy, dot, fill, scale
-from apportion.model.estimation import link_terms
+from apportion.model.estimation import known_share, link_terms
 from apportion.model.network import Network
 from apportion.one_channel.engine.linalg.totals import OUTSIDE, TOTAL
 from apportion.one_channel.engine.search.links import LinkTable
@@ -61,7 +61,7 @@ def rate_terms_of(network: Network, links: LinkTable, target: Floats) -> RateTer
     ap = links.network_ap[links.ap]
     error_gain = link_terms(network, ap, links.device).error_gain
     return RateTerms(
-        rho_squared=1 - network.csi_error,
+        rho_squared=known_share(network),
         error_gain=error_gain * network.max_power_w[ap] / network.noise_w[links.device],
         max_sinr=rate_to_sinr(network.max_rate),
         base_rate=np.minimum(sinr_to_rate(target), network.max_rate),

@@ -35,9 +35,8 @@ class ThroughputParams(NamedTuple):
         most_gains_to_reassociate: for trying the APs that suit maximum rates, which holds three
             matrices of this size.
         most_polishing: multiplications: some seconds.
-        large_moves: the share of moves that reassociate. They then take about half the work.
-        roomy_large_moves, roomy_temperature: where everyone is served, for a first run of nearly
-            nothing else, hot enough to trade one nearly empty AP for another.
+        roomy_large_moves, roomy_temperature: where everyone is served, a first run has this share
+            of moves that reassociate, and is hot enough to trade one nearly empty AP for another.
         roomy_work: that run gets this many times the usual work, which admission has not needed,
         roomy_aps: or less with fewer APs than this.
     """
@@ -50,7 +49,6 @@ class ThroughputParams(NamedTuple):
     stable_devices: int = 100
     most_gains_to_reassociate: int = 1 << 21
     most_polishing: float = 2e10
-    large_moves: float = 0.03
     roomy_large_moves: float = 0.5
     roomy_temperature: float = 1.5
     roomy_work: float = 6.0
@@ -145,19 +143,19 @@ def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
     if task.request.objective == "throughput":
         work = max(work, task.effort * 2000.0 * min(num_aps, 30) ** 2)
         return [ThroughputRun(work / 2, math.inf, PARAMS.temperature, 0.0)] * 2
-    run = ThroughputRun(work, task.enough_value, PARAMS.temperature, 0.0, PARAMS.large_moves)
+    run = ThroughputRun(work, task.enough_value, PARAMS.temperature, 0.0)
     if stable:
         work /= 500 if served > PARAMS.stable_devices else 4
-        return [run._replace(work=work, large_moves=0.0)]
+        return [run._replace(work=work)]
     if served == np.isfinite(task.capacity.least_share).sum() and task.at_least is None:
         hot = run._replace(
             work=work * PARAMS.roomy_work * min(1.0, num_aps / PARAMS.roomy_aps) ** 1.5,
             temperature=PARAMS.roomy_temperature,
             large_moves=PARAMS.roomy_large_moves,
         )
-        return [hot, run._replace(temperature=PARAMS.temperature / 2)]
+        return [hot, run._replace(temperature=PARAMS.temperature / 2, large_moves=0.0)]
     if served > PARAMS.full_per_ap * num_aps:
-        run = run._replace(work=work / 10, large_moves=0.0)
+        run = run._replace(work=work / 10)
     if num_aps <= REGIONS.aps and served <= PARAMS.detour_devices and task.at_least is None:
         detours = run._replace(work=0.7 * run.work, detour_temperature=PARAMS.detour_temperature)
         return [detours, run._replace(work=0.3 * run.work)]
