@@ -65,6 +65,13 @@ def _weighted(network: Network, seed: int) -> Network:
     return network.replace(weight=rng.lognormal(0, 2, size), demand=demand)
 
 
+def _on_masts(network: Network, seed: int) -> Network:
+    """Each AP becomes eight with nearly the same gains, as the BSSIDs in a raw survey are."""
+    gain = np.repeat(network.gain, 8, axis=0)
+    gain = gain * np.random.default_rng(seed).lognormal(0, 0.2, gain.shape)
+    return Network(gain, demand=network.demand, max_power_w=0.1, noise_w=network.noise_w)
+
+
 def _one_link_each(network: Network) -> Network:
     return network.replace(allowed=network.gain == network.gain.max(axis=0))
 
@@ -76,9 +83,10 @@ _WORKLOADS: dict[str, tuple[int, Callable[[int], Figures]]] = {
     "12 x 36, default": (200, lambda s: _solved(uniform(12, 36, 0.5, s))),
     "30 x 80": (40, lambda s: _served(uniform(30, 80, 0.5, s))),
     "60 x 180": (12, lambda s: _served(uniform(60, 180, 0.5, s))),
+    "120 x 300, 8 APs on a mast": (6, lambda s: _served(_on_masts(clustered(15, 300, 0.5, s), s))),
     "50 x 150, default": (12, lambda s: _solved(uniform(50, 150, 0.5, s))),
     "50 x 300, one link each": (12, lambda s: _served(_one_link_each(spread(50, 300, 0.3, s)))),
-    "4 x 90 at 0.08": (100, lambda s: _served(clustered(4, 90, 0.08, s))),
+    "7 x 300 in rooms": (60, lambda s: _served(clustered(7, 300, 0.1, s))),
     "20 x 400, weights, stable": (
         12,
         lambda s: _replanned(_weighted(spread(20, 400, 0.15, s), s), s),
@@ -90,7 +98,8 @@ _WORKLOADS: dict[str, tuple[int, Callable[[int], Figures]]] = {
     "20 x 2,000 in rooms": (6, lambda s: _served(clustered(20, 2000, 0.02, s))),
     "30 x 3,000 at 0.02": (6, lambda s: _served(spread(30, 3000, 0.02, s))),
     "30 x 3,000 at 0.02, default": (6, lambda s: _solved(spread(30, 3000, 0.02, s))),
-    "4 x 40,000 at 0.02": (4, lambda s: _served(uniform(4, 40_000, 0.02, s))),
+    "100 x 10,000 in one disc": (4, lambda s: _served(uniform(100, 10_000, 0.02, s))),
+    "3 x 200,000": (4, lambda s: _served(uniform(3, 200_000, 0.5, s))),
     "8 x 30, stable": (60, lambda s: _replanned(uniform(8, 30, 0.5, s), s)),
     "20 x 2,000 at 0.02, stable": (8, lambda s: _replanned(spread(20, 2000, 0.02, s), s)),
     "80 x 300, stable": (8, lambda s: _replanned(spread(80, 300, 0.5, s), s)),
@@ -114,21 +123,23 @@ _WORKLOADS: dict[str, tuple[int, Callable[[int], Figures]]] = {
 
 _CASES = (
     Case("search.admission:STRATEGY.many_per_ap", _NEVER, "30 x 3,000 at 0.02"),
-    Case("search.admission:STRATEGY.many_devices", 0, "4 x 90 at 0.08"),
+    Case("search.admission:STRATEGY.many_devices", 0, "7 x 300 in rooms"),
     Case("search.admission:STRATEGY.several_per_ap", _NEVER, "20 x 400 at 0.17"),
     Case("search.admission:STRATEGY.few_devices", 0, "8 x 30, stable"),
     Case("search.admission:STRATEGY.most_repairs", 1, "20 x 2,000 at 0.02, stable"),
     Case("search.admission:COOLING.weighted_forcing", 0.05, "20 x 400, weights, stable"),
     Case("search.admission:_for_priorities", None, "12 x 200 at 0.2, weights"),
-    Case("search.links:PARAMS.per_device", 1000, "60 x 180"),
+    Case("search.links:PARAMS.per_device", 1000, "30 x 3,000 at 0.02"),
+    Case("incumbent:promising_links", None, "120 x 300, 8 APs on a mast"),
     Case("search.regions:REGIONS.few_members", 0, "60 x 180", True),
     Case("search.regions:REGIONS.few_links", 0, "50 x 300, one link each", True),
-    Case("search.regions:REGIONS.longest_scan", _NEVER, "4 x 40,000 at 0.02", True),
+    Case("search.regions:REGIONS.longest_scan", _NEVER, "3 x 200,000", True),
     Case("driver:PARAMS.most_gains_for_two_runs", 0, "50 x 150, default"),
     Case("driver:PARAMS.unreachable_rate", 0.0, "6 x 30, maximum rates, throughput"),
     Case("stages:PROOF.tiny_devices", 0, "4 x 12"),
     Case("tightening:PROOF.small_devices", 0, "6 x 20"),
     Case("tightening:PROOF.plenty", 2.0, "30 x 80"),
+    Case("tightening:PROOF.most_conflicts", _NEVER, "100 x 10,000 in one disc"),
     Case("tightening:PROOF.whole_aps", 0, "7 x 1,500 at 0.02"),
     Case("tightening:PROOF.cluster_devices", _NEVER, "20 x 2,000 in rooms"),
     Case("proof.branch_and_bound:PARAMS.crowding", 0.0, "7 x 21, exact"),

@@ -26,7 +26,8 @@ class ProofParams(NamedTuple):
         tiny_devices: up to here, a proof from nothing is quicker than a search.
         small_devices: up to here, a short proof after the search often ends.
         short_work: inner products for that proof: a few milliseconds.
-        plenty: conflicts bound only where the APs could serve this share of the devices.
+        plenty: conflicts bound only where the APs could serve this share of the devices,
+        most_conflicts: and all but this many, since each conflict takes only one off.
         most_gains_for_conflicts: the conflict bound holds three matrices of this size.
         ratio_work, least_ratio_work, most_ratio_work: for "auto", for each gain and in all. That
             is up to about a third of the solve. A hundred million take half a second.
@@ -50,6 +51,7 @@ class ProofParams(NamedTuple):
     small_devices: int = 48
     short_work: float = 2e5
     plenty: float = 0.6
+    most_conflicts: int = 50
     most_gains_for_conflicts: int = 1 << 22
     ratio_work: float = 1800.0
     least_ratio_work: float = 4e6
@@ -125,7 +127,8 @@ class Tightener:
         elif self._clusters_pay(work):
             self._bound_clusters(work * PROOF.cluster_share, clock, pool)
         ratios_help = self.bound.devices < (1 - PROOF.clear_gain) * first
-        plenty = self.bound.devices > PROOF.plenty * self._in_range.sum()
+        wanting = int(self._in_range.sum())
+        plenty = self.bound.devices > max(PROOF.plenty * wanting, wanting - PROOF.most_conflicts)
         if plenty and gains <= PROOF.most_gains_for_conflicts and not self.is_proven:
             work = task.effort * min(200.0 * gains, 5e8 / task.network.num_aps)
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))

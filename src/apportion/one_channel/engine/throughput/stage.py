@@ -23,6 +23,9 @@ class ThroughputParams(NamedTuple):
     """Temperatures and work of the search for throughput.
 
     Attributes:
+        per_gain: inner products of a run, at effort 1,
+        cheap: or twice that up to here, where it takes milliseconds and adds half a percent.
+        most, most_times_aps: the most, which is a few tenths of a second.
         temperature: as a share of what spare power adds on an average AP.
         pattern_aps: with demands ignored, up to this many APs form one region and start several
             times.
@@ -41,6 +44,10 @@ class ThroughputParams(NamedTuple):
         roomy_aps: or less with fewer APs than this.
     """
 
+    per_gain: float = 1500.0
+    cheap: float = 7e5
+    most: float = 4e6
+    most_times_aps: float = 6e8
     temperature: float = 0.25
     pattern_aps: int = 32
     detour_temperature: float = 0.2
@@ -139,7 +146,9 @@ def _is_full(task: OneChannelTask, served: int) -> bool:
 
 def _runs(task: OneChannelTask, served: int) -> list[ThroughputRun]:
     num_aps, stable = task.network.num_aps, task.request.stable
-    work = task.effort * min(1500.0 * task.network.gain.size, 4e6, 6e8 / num_aps)
+    gains = task.network.gain.size
+    wanted = max(PARAMS.per_gain * gains, min(2 * PARAMS.per_gain * gains, PARAMS.cheap))
+    work = task.effort * min(wanted, PARAMS.most, PARAMS.most_times_aps / num_aps)
     if task.request.objective == "throughput":
         work = max(work, task.effort * 2000.0 * min(num_aps, 30) ** 2)
         return [ThroughputRun(work / 2, math.inf, PARAMS.temperature, 0.0)] * 2
