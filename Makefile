@@ -18,7 +18,7 @@ test: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.warm_up
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
-# The same tests, with every seed of each property test.
+# The same tests, with every seed of each property test, and those marked slow.
 test-slow: export APPORTION_ALL_SEEDS = 1
 test-slow: test
 

@@ -3,9 +3,16 @@
 import pytest
 from hypothesis import settings
 
+from tests.support import SHARE
+
 # A first example may wait for the compiler, so no example has a deadline.
 settings.register_profile("repeatable", deadline=None, derandomize=True, database=None)
 settings.load_profile("repeatable")
+
+
+def pytest_collection_modifyitems(items):
+    """A slow test is a further variant of a quick one, or a mean over many draws."""
+    items[:] = [item for item in items if SHARE == 1 or not item.get_closest_marker("slow")]
 
 
 @pytest.fixture(autouse=True)

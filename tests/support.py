@@ -6,6 +6,8 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
+
 from apportion.cli.main import main
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -17,6 +19,11 @@ SHARE = 1 if os.environ.get("APPORTION_ALL_SEEDS") else 1 / 8
 def seeds(count, first=0):
     """`range(first, first + count)`, or its first few."""
     return range(first, first + max(2, round(count * SHARE)))
+
+
+def slow(*values, id=None):
+    """A case of a test that only `make test-slow` runs."""
+    return pytest.param(*values, id=id, marks=pytest.mark.slow)
 
 
 class Run(NamedTuple):

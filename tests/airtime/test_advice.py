@@ -5,7 +5,7 @@ import pytest
 
 from apportion import InputError, Network, RequiredConflict, generate, solve, verify
 from tests.airtime import naive
-from tests.support import SHARE, seeds
+from tests.support import SHARE, seeds, slow
 
 _QUICK = {"threads": 1}
 
@@ -61,7 +61,7 @@ def test_today_is_counted_rightly_and_each_change_buys_something():
     assert changed > 30 * SHARE
 
 
-@pytest.mark.parametrize("demand", [0.05, 0.3])
+@pytest.mark.parametrize("demand", [slow(0.05), 0.3])
 def test_a_floor_gains_with_each_change_allowed_and_then_rests(demand):
     floor = generate(8, 100, seed=2, indoor=True, radio="wifi-2.4", demand=demand)
     network = floor.replace(current_channel=[1, 1, 6, 1, 3, 6, 11, 1])

@@ -8,6 +8,7 @@ import pytest
 from apportion import Radio, solve
 from apportion.study.floor import Floor
 from benchmarks.ns3 import playing, sites
+from tests.support import slow
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("APPORTION_REQUIRE_NS3") and not playing.is_installed(),
@@ -17,7 +18,14 @@ pytestmark = pytest.mark.skipif(
 
 @pytest.mark.parametrize(
     ("width_mhz", "streams", "snr_db"),
-    [(20, 1, 12.5), (20, 1, 22), (20, 1, 44), (40, 1, 24), (80, 1, 38), (20, 2, 44)],
+    [
+        (20, 1, 12.5),
+        (20, 2, 44),
+        slow(20, 1, 22),
+        slow(20, 1, 44),
+        slow(40, 1, 24),
+        slow(80, 1, 38),
+    ],
 )
 def test_a_lone_link_carries_the_rate_of_the_table(width_mhz, streams, snr_db):
     radio = Radio.preset("wifi-5", width_mhz=width_mhz, streams=streams)

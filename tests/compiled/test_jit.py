@@ -12,6 +12,7 @@ import pytest
 from apportion.base import clock
 from apportion.compiled import linking
 from apportion.compiled.jit import kernel, step
+from tests.support import slow
 
 _FILES = {
     "caller.py": """
@@ -121,7 +122,7 @@ def test_a_damaged_cache_is_replaced(run, tmp_path):
     assert run() == (1011, "")
 
 
-@pytest.mark.parametrize("change", ["c.FunctionCache = None", "c.IndexDataCacheFile = dict"])
+@pytest.mark.parametrize("change", ["c.FunctionCache = None", slow("c.IndexDataCacheFile = dict")])
 def test_without_numbas_private_names_kernels_run_uncached_and_say_so(run, tmp_path, change):
     answer, notices = run(f"import numba.core.caching as c; {change}")
     assert answer == 1011

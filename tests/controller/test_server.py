@@ -14,7 +14,7 @@ import httpx
 import pytest
 
 from tests.controller.servers import PATIENCE_S, ServerProcess, eventually, ok
-from tests.support import OFFICE, ROOT, run_cli, seeds
+from tests.support import OFFICE, ROOT, run_cli, seeds, slow
 
 KILLS = 8
 WRITERS = 4
@@ -79,7 +79,7 @@ def check_all(server, writers):
     return devices
 
 
-@pytest.mark.parametrize("flags", [(), ("--radio", "wifi-5")], ids=["paper", "radio"])
+@pytest.mark.parametrize("flags", [slow(()), ("--radio", "wifi-5")], ids=["paper", "radio"])
 def test_every_acknowledged_change_survives_each_kill(tmp_path, flags):
     writers, rng = [Writer(n) for n in range(WRITERS)], random.Random(0)
     for kill in seeds(KILLS):
@@ -119,7 +119,7 @@ def test_concurrent_writers_lose_nothing(tmp_path):
     assert [device["name"] for device in plan["devices"]] == list(devices)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("stop", [signal.SIGTERM, slow(signal.SIGINT)])
 def test_a_signal_ends_long_polls_and_does_not_wait_for_the_solver(tmp_path, stop):
     server = ServerProcess(tmp_path, launcher=("-c", SLOW_SOLVER))
     with server, socket.create_connection(("127.0.0.1", server.port), PATIENCE_S) as poll:

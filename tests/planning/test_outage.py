@@ -44,6 +44,7 @@ def test_the_promise_holds_on_fresh_draws_under_every_option(seed):
     assert np.nan_to_num(naive.outage(network, plan, shadowing_db, 10_000)).max() <= LIMIT
 
 
+@pytest.mark.slow
 def test_it_serves_more_than_the_smallest_margin_that_is_as_safe():
     ours = theirs = 0
     for seed in range(4):

@@ -129,6 +129,7 @@ def test_the_default_takes_every_cheap_bound():
 
 
 @pytest.mark.skipif(not YARDSTICK.is_dir(), reason="the yardstick is outside the project")
+@pytest.mark.slow
 def test_it_never_undercuts_a_plan_in_the_yardstick():
     for path in sorted(YARDSTICK.glob("*.npz")):
         data = dict(np.load(path))

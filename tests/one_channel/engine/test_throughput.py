@@ -101,6 +101,7 @@ def test_the_one_good_pair_is_found_among_aps_that_share_no_device():
     assert plan.throughput == pytest.approx(2 * math.log2(1 + 15 / 1.01), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_where_everyone_fits_the_seed_matters_little():
     network = generate(20, 200, seed=6, demand=0.05)
     found = [solve(network, seed=seed).throughput for seed in range(6)]

@@ -62,6 +62,7 @@ def test_nearest_goes_by_distance_then_by_large_scale_gain_then_by_gain():
     assert chosen(max_power_w=[1, 0, 0], **places) == 0
 
 
+@pytest.mark.slow
 def test_table_2_at_5_aps_and_15_devices():
     networks = [generate(5, 15, seed=seed) for seed in range(300)]
     served = {

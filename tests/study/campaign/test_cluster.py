@@ -109,6 +109,7 @@ def test_a_missing_extra_gets_one_line(tmp_path, monkeypatch):
         apportion.run_campaign(SMALL, tmp_path, scheduler="")
 
 
+@pytest.mark.slow
 def test_only_the_row_that_kills_its_worker_fails(tmp_path):
     def deadly(network, seed):
         if seed == 1:
