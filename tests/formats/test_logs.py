@@ -115,6 +115,11 @@ def test_a_list_of_uplinks_is_read_like_lines_of_them(tmp_path):
     assert_sample_in_any_order(read_network(save(tmp_path, listed, "log.json")))
 
 
+def test_json_lines_may_start_with_a_comment(tmp_path):
+    path = save(tmp_path, "// exported today\n" + LOGS["ChirpStack"], "log.jsonl")
+    assert_sample_in_any_order(read_network(path))
+
+
 @pytest.mark.parametrize("name", ["scan", "scan with frequencies", "WiGLE"])
 def test_channels_are_kept_and_the_papers_model_warns_of_them(tmp_path, name):
     path = save(tmp_path, LOGS[name])

@@ -39,6 +39,7 @@ _UNSUPPORTED = {
         for opcode in opcodes
     },
 }
+_LINES_SUFFIXES = (".jsonl", ".ndjson")
 _BINARY_SUFFIXES = (".npy", ".npz", ".xlsx", ".h5", ".hdf5")
 
 
@@ -132,6 +133,8 @@ def _kind(path: Path) -> str:
     opening = start.translate(None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
     if opening.startswith(b'[{"') or (opening.startswith(b'{"') and _has_records(path)):
         return "records"
+    if suffix in _LINES_SUFFIXES and b'\n{"' in start:  # Below a comment or a title.
+        return "records"
     return "json" if suffix == ".json" or opening.startswith(b'{"') else "text"
 
 
@@ -142,7 +145,7 @@ def _has_records(path: Path) -> bool:
     if re.match(rb'\n*\{.*"(gain|num_served)":', start):
         return False
     several = re.match(rb'\n*\{".*\n+\{"', start)
-    return bool(several) or path.suffix.lower() in (".jsonl", ".ndjson")
+    return bool(several) or path.suffix.lower() in _LINES_SUFFIXES
 
 
 def _zip_kind(path: Path) -> str:

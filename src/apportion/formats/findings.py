@@ -70,7 +70,7 @@ class Findings:
     def _message(self) -> str:
         answered = all(self._advice.values())
         questions = [
-            f"{question} (perhaps {flags})" if flags and not answered else question
+            f"{question} (perhaps {flags})" if not (answered or flags in question) else question
             for question, flags in sorted(self._advice.items(), key=lambda item: bool(item[1]))
         ]
         lines = ["cannot tell for certain how to read it:"]
