@@ -146,7 +146,8 @@ class Sentinels:
         """One whole number that the scale cannot have is a sentinel. Several show a wrong scale."""
         if (values := np.unique(self._readings.numbers[impossible])).size:
             question = f"{self._seen(impossible)}, which {scale.description} cannot be"
-            if len(values) > 1 or values[0] != values[0].round() or scale.codes:
+            may_be_sentinel = np.isinf(values[0]) or not (scale.codes or values[0] % 1)
+            if len(values) > 1 or not may_be_sentinel:
                 self._findings.ask(f"{question}; correct it, check --values, or use --not-heard")
             else:
                 self._findings.ask(question, "--not-heard", float(values[0]))
