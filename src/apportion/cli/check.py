@@ -4,10 +4,11 @@ import typer
 
 import apportion
 from apportion.cli.console import note, show, working
-from apportion.cli.output import PlanOutput, print_json
+from apportion.cli.output import PlanOutput, check_output, print_json
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Seed, TimeLimit
 from apportion.cli.status import NO, UNDECIDED
+from apportion.formats.choices import PLAN_EXTENSIONS
 
 
 def check(
@@ -20,7 +21,7 @@ def check(
     from apportion.formats.documents import FORMAT
     from apportion.views.terminal import check_summary
 
-    output.refuse_early(source)
+    check_output(output.out, PLAN_EXTENSIONS, source)
     network = source.read()
     with working("Checking") as progress:
         result = apportion.check(network, time_limit=time_limit, seed=seed, progress=progress)

@@ -1,4 +1,4 @@
-"""Where commands speak: results on standard output, notes and progress on standard error."""
+"""Results go to standard output; notes and progress go to standard error."""
 
 from __future__ import annotations
 

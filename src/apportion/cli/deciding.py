@@ -10,7 +10,8 @@ import typer
 import apportion
 from apportion.base.errors import InputError
 from apportion.cli.console import note, show, working
-from apportion.cli.output import keep_inputs, print_json
+from apportion.cli.help import output_flag
+from apportion.cli.output import check_output, print_json
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
 from apportion.model import defaults
@@ -22,24 +23,13 @@ if TYPE_CHECKING:
     from apportion.model.plan import Plan
     from apportion.views.decision_records import Record
 
-PANEL = "Output"
 TABLES = (".json", ".csv")
 
 TableFile = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FILE",
-        help=f"Save the whole answer, as {' or '.join(TABLES)}.",
-        rich_help_panel=PANEL,
-    ),
+    Path | None, output_flag("FILE", f"Save the whole answer, as {' or '.join(TABLES)}.")
 ]
 PlansFolder = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FOLDER",
-        help="Save each plan as a JSON file in this new or empty folder.",
-        rich_help_panel=PANEL,
-    ),
+    Path | None, output_flag("FOLDER", "Save each plan as a JSON file in this new or empty folder.")
 ]
 
 
@@ -58,9 +48,9 @@ class PlanSource:
         ),
     ] = None
 
-    def refuse_early(self, out: Path | None, extensions: Collection[str]) -> None:
+    def check_output(self, out: Path | None, extensions: Collection[str]) -> None:
         """Refuse a file that cannot be written, or that is one of the inputs."""
-        refuse_early(out, extensions, self.network)
+        check_output(out, extensions, self.network)
         if out and self.plan and out.exists() and self.plan.exists() and out.samefile(self.plan):
             raise InputError(f"--out would write over the plan {self.plan}; choose another name")
 
@@ -93,15 +83,6 @@ def search_keywords(
     """The checked keywords of a tool that chooses its own method and objective."""
     keywords = Search(time_limit=time_limit, seed=seed, option=option).keywords()
     return {name: keywords[name] for name in ("time_limit", "seed", "options")}
-
-
-def refuse_early(out: Path | None, extensions: Collection[str], source: NetworkSource) -> None:
-    """Refuse a file that cannot be written, or that the network is read from."""
-    from apportion.formats.atomic import check_writable
-
-    if out is not None:
-        check_writable(out, extensions)
-        keep_inputs(out, source)
 
 
 def check_folder(folder: Path | None) -> None:

@@ -2,24 +2,21 @@
 
 from typing import Annotated
 
-import typer
-
 import apportion
 from apportion.cli import deciding
 from apportion.cli.console import note, working
+from apportion.cli.help import flag
 from apportion.cli.output import AsJson
 
 
 def explain(
     source: deciding.PlanSource,
-    device: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Explain only this device. Repeats.")
-    ] = None,
+    device: Annotated[list[str] | None, flag("NAME", "Explain only this device. Repeats.")] = None,
     out: deciding.TableFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Say why each unserved device is left out, and what would let it in."""
-    source.refuse_early(out, deciding.TABLES)
+    source.check_output(out, deciding.TABLES)
     network, plan = source.load()
     with working("Explaining") as progress:
         found = apportion.explain(network, plan, devices=device or None, progress=progress)

@@ -3,42 +3,37 @@
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 import apportion
 from apportion.cli.console import note, show, working
+from apportion.cli.help import flag
 from apportion.cli.reading import AirtimeFlags, RadioFlags
 from apportion.formats.choices import NETWORK_EXTENSIONS
 from apportion.model import defaults
 
-
-def _flag(metavar: str | None, text: str, *names: str, panel: str = "Channel") -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
-
-
-_floor = partial(_flag, panel="Indoor floor")
+_channel = partial(flag, panel="Channel")
+_floor = partial(flag, panel="Indoor floor")
 
 
 @dataclass(frozen=True)
 class Channel:
     """The channel model. Each field is a keyword of `apportion.generate`."""
 
-    radius_m: Annotated[float, _flag("M", "The radius of the disc.")] = defaults.RADIUS_M
-    min_ap_distance_m: Annotated[float, _flag("M", "The least spacing of two APs.")] = (
+    radius_m: Annotated[float, _channel("M", "The radius of the disc.")] = defaults.RADIUS_M
+    min_ap_distance_m: Annotated[float, _channel("M", "The least spacing of two APs.")] = (
         defaults.MIN_AP_DISTANCE_M
     )
-    min_link_distance_m: Annotated[float, _flag("M", "Shorter links count as this long.")] = (
+    min_link_distance_m: Annotated[float, _channel("M", "Shorter links count as this long.")] = (
         defaults.MIN_LINK_DISTANCE_M
     )
-    loss_at_1km_db: Annotated[float, _flag("DB", "Path loss at 1 km.")] = defaults.LOSS_AT_1KM_DB
-    loss_per_decade_db: Annotated[float, _flag("DB", "More loss at ten times the distance.")] = (
+    loss_at_1km_db: Annotated[float, _channel("DB", "Path loss at 1 km.")] = defaults.LOSS_AT_1KM_DB
+    loss_per_decade_db: Annotated[float, _channel("DB", "More loss at ten times the distance.")] = (
         defaults.LOSS_PER_DECADE_DB
     )
     shadowing_db: Annotated[
         float | None,
-        _flag(
+        _channel(
             "DB",
             f"The standard deviation of shadowing. Default: {defaults.SHADOWING_DB:g}, "
             f"and {defaults.INDOOR_SHADOWING_DB:g} indoors.",
@@ -46,7 +41,7 @@ class Channel:
     ] = None
     fading: Annotated[
         bool | None,
-        _flag(
+        _channel(
             None,
             "Whether to apply Rayleigh fading. Default: only outdoors.",
             "--fading/--no-fading",
@@ -72,12 +67,11 @@ def generate(
     channel: Channel,
     airtime: AirtimeFlags,
     radio: RadioFlags,
-    num_aps: Annotated[int, typer.Option(metavar="N", help="The number of APs.")] = 5,
-    num_devices: Annotated[int, typer.Option(metavar="N", help="The number of devices.")] = 15,
-    seed: Annotated[int, typer.Option(metavar="N", help="Which draw to make.")] = 0,
+    num_aps: Annotated[int, flag("N", "The number of APs.")] = 5,
+    num_devices: Annotated[int, flag("N", "The number of devices.")] = 15,
+    seed: Annotated[int, flag("N", "Which draw to make.")] = 0,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Save the network, as .json, or as .npz if it is large."),
+        Path | None, flag("FILE", "Save the network, as .json, or as .npz if it is large.")
     ] = None,
 ) -> None:
     """Draw a random network from the paper's channel model, or an indoor floor."""

@@ -36,11 +36,8 @@ def _parameters(target: Any) -> list[inspect.Parameter]:
 
 def _call(target: Any, values: dict[str, Any]) -> Any:
     hints = get_type_hints(target)
-    return target(
-        **{
-            name: _call(hints[name], values)
-            if dataclasses.is_dataclass(hints[name])
-            else values[name]
-            for name in inspect.signature(target).parameters
-        }
-    )
+    keywords = {
+        name: _call(hints[name], values) if dataclasses.is_dataclass(hints[name]) else values[name]
+        for name in inspect.signature(target).parameters
+    }
+    return target(**keywords)

@@ -1,10 +1,18 @@
-"""Help as plain text. Typer's boxed help would double the time that `--help` takes."""
+"""Flags and their help, as plain text. Typer's boxed help would double the time of `--help`."""
 
-import inspect
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import typer
 from typer.core import TyperArgument, TyperCommand
+
+
+def flag(metavar: str | None, text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
+    """A Typer option with this help, listed under the title `panel`."""
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, **more)
+
+
+output_flag = partial(flag, panel="Output")
 
 
 class SectionedCommand(TyperCommand):
@@ -22,8 +30,3 @@ class SectionedCommand(TyperCommand):
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
-
-
-def summary_of(command: Callable[..., None]) -> str:
-    """The first line of a command's docstring, which Typer would cut short."""
-    return (inspect.getdoc(command) or "").partition("\n")[0]

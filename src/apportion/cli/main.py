@@ -14,7 +14,7 @@ from apportion.base.errors import InputError
 from apportion.base.version import __version__
 from apportion.cli.console import library_notes, note
 from apportion.cli.groups import with_groups
-from apportion.cli.help import SectionedCommand, summary_of
+from apportion.cli.help import SectionedCommand
 from apportion.cli.status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
 _COMMANDS = (
@@ -74,7 +74,8 @@ def _app(words: Sequence[str]) -> typer.Typer:
     app.callback()(_root)
     for name in [name for name in words[:1] if name in _COMMANDS] or _COMMANDS:
         command = with_groups(getattr(import_module(f"apportion.cli.{name}"), name))
-        app.command(name, cls=SectionedCommand, short_help=summary_of(command))(command)
+        summary = (command.__doc__ or "").partition("\n")[0]  # Typer would cut it short.
+        app.command(name, cls=SectionedCommand, short_help=summary)(command)
     return app
 
 

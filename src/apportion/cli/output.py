@@ -1,15 +1,14 @@
-"""The flags that say where a plan goes."""
+"""Where a result goes: the flags that say so, and the checks on them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from apportion.base.errors import InputError
 from apportion.cli.console import note, show
+from apportion.cli.help import output_flag
 from apportion.cli.reading import NetworkSource
 from apportion.formats.choices import PLAN_EXTENSIONS
 
@@ -17,12 +16,7 @@ if TYPE_CHECKING:
     from apportion.model.network import Network
     from apportion.model.plan import Plan
 
-_PANEL = "Output"
-
-AsJson = Annotated[
-    bool,
-    typer.Option("--json", help="Print JSON in place of the summary.", rich_help_panel=_PANEL),
-]
+AsJson = Annotated[bool, output_flag(None, "Print JSON in place of the summary.", "--json")]
 
 
 @dataclass(frozen=True)
@@ -30,22 +24,9 @@ class PlanOutput:
     """A file to save the plan in, and how to print it."""
 
     out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help=f"Save the plan, as {', '.join(PLAN_EXTENSIONS)}.",
-            rich_help_panel=_PANEL,
-        ),
+        Path | None, output_flag("FILE", f"Save the plan, as {', '.join(PLAN_EXTENSIONS)}.")
     ] = None
     as_json: AsJson = False
-
-    def refuse_early(self, source: NetworkSource) -> None:
-        """Refuse a file that cannot be written, or that the network is read from."""
-        from apportion.formats.atomic import check_writable
-
-        if self.out is not None:
-            check_writable(self.out, PLAN_EXTENSIONS)
-            keep_inputs(self.out, source)
 
     def deliver(self, network: "Network", plan: "Plan", **more_json: Any) -> None:
         """Save the plan and print it. Either one still happens if the other fails."""
@@ -65,8 +46,15 @@ class PlanOutput:
             note(f"Saved the plan to {self.out}.")
 
 
-def keep_inputs(out: Path, source: NetworkSource, flag: str = "--out") -> None:
-    """Refuse to write over any of the files that make up the network."""
+def check_output(
+    out: Path | None, extensions: Collection[str], source: NetworkSource, flag: str = "--out"
+) -> None:
+    """Refuse a file that cannot be written, or that is one of those that make up the network."""
+    from apportion.formats.atomic import check_writable
+
+    if out is None:
+        return
+    check_writable(out, extensions)
     reading = source.reading
     tables = reading.device_table, reading.ap_table, reading.allowed, source.site.ap_gain
     for read in (source.file, source.airtime.radio, *tables):

@@ -3,29 +3,21 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from apportion.cli import deciding
 from apportion.cli.console import note, working
+from apportion.cli.help import output_flag
 
 
 def report(
     source: deciding.PlanSource,
-    out: Annotated[
-        Path,
-        typer.Option(metavar="FILE", help="The page to write.", rich_help_panel=deciding.PANEL),
-    ] = Path("report.html"),
+    out: Annotated[Path, output_flag("FILE", "The page to write.")] = Path("report.html"),
     title: Annotated[
         str | None,
-        typer.Option(
-            metavar="TEXT",
-            help="The page's heading. Default: from the network's file name.",
-            rich_help_panel=deciding.PANEL,
-        ),
+        output_flag("TEXT", "The page's heading. Default: from the network's file name."),
     ] = None,
 ) -> None:
     """Write one HTML page on a plan, with charts and each device's reason. It works offline."""
-    source.refuse_early(out, (".html", ".htm"))
+    source.check_output(out, (".html", ".htm"))
     network, plan = source.load()
 
     from apportion.formats.atomic import atomic_write

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import typer
-
 from apportion.cli.console import note, working
+from apportion.cli.help import flag
 
 _LOG_EVERY_SECONDS = 30
 
@@ -19,21 +18,17 @@ _LOG_EVERY_SECONDS = 30
 class Running:
     """Where campaigns run, and where their results go."""
 
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Folder for the results. A stopped run resumes.")
-    ]
-    draws: Annotated[
-        int | None, typer.Option(metavar="N", help="Run this many draws at every point.")
-    ] = None
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes to use. Default: one for each core.")
-    ] = None
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
-    ] = None
-    plot_format: Annotated[
-        Literal["png", "svg", "pdf"], typer.Option(help="File type of the plots.")
-    ] = "png"
+    out: Annotated[Path, flag("DIR", "Folder for the results. A stopped run resumes.")]
+    draws: Annotated[int | None, flag("N", "Run this many draws at every point.")] = None
+    workers: Annotated[int | None, flag("N", "Processes to use. Default: one for each core.")] = (
+        None
+    )
+    scheduler: Annotated[str | None, flag("ADDRESS", "Run on this Dask scheduler's cluster.")] = (
+        None
+    )
+    plot_format: Annotated[Literal["png", "svg", "pdf"], flag(None, "File type of the plots.")] = (
+        "png"
+    )
 
     @contextmanager
     def keywords(self, label: str) -> Iterator[dict[str, Any]]:

@@ -3,7 +3,7 @@
 import apportion
 from apportion.cli import deciding
 from apportion.cli.console import working
-from apportion.cli.output import AsJson
+from apportion.cli.output import AsJson, check_output
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Options, Seed, TimeLimit
 
@@ -19,7 +19,7 @@ def schedule(
 ) -> None:
     """Serve everyone in turn, in as few time slots as can be found."""
     keywords = deciding.search_keywords(time_limit, seed, option)
-    deciding.refuse_early(out, deciding.TABLES, source)
+    check_output(out, deciding.TABLES, source)
     deciding.check_folder(plans)
     network = source.read()
     with working("Scheduling") as progress:

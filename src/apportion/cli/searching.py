@@ -3,40 +3,27 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, ClassVar
 
-import typer
-
 from apportion.base.errors import InputError
+from apportion.cli.help import flag
 from apportion.model import defaults
 
-_PANEL = "Search"
+_search = partial(flag, panel="Search")
 
 TimeLimit = Annotated[
-    float | None,
-    typer.Option(
-        metavar="SECONDS",
-        help="Stop the search after this long. Compiling does not count.",
-        rich_help_panel=_PANEL,
-    ),
+    float | None, _search("SECONDS", "Stop the search after this long. Compiling does not count.")
 ]
-Seed = Annotated[
-    int,
-    typer.Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_PANEL),
-]
+Seed = Annotated[int, _search("N", "The same seed gives the same result.")]
 Options = Annotated[
     list[str] | None,
-    typer.Option(
-        metavar="NAME=VALUE",
-        help="A setting of the method, such as effort=4 or threads=1. Repeats.",
-        rich_help_panel=_PANEL,
-    ),
+    _search("NAME=VALUE", "A setting of the method, such as effort=4 or threads=1. Repeats."),
 ]
 
 
 def _one_of(names: Sequence[str], more: str = "") -> Any:
-    text = f"One of {', '.join(names)}.{more}"
-    return typer.Option(metavar="NAME", help=text, rich_help_panel=_PANEL)
+    return _search("NAME", f"One of {', '.join(names)}.{more}")
 
 
 @dataclass(frozen=True)

@@ -5,23 +5,22 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from apportion.base.errors import InputError, MissingExtra
+from apportion.cli.help import flag
 from apportion.cli.reading import AirtimeFlags, NetworkSource, RadioFlags, Reading, SiteFlags
 from apportion.cli.searching import EngineSearch
 from apportion.model import defaults
 
 _TOKEN_VARIABLE = "APPORTION_TOKEN"
 _MAX_TOKEN_LENGTH = 4096
-
-
-def _flag(metavar: str, text: str, **bounds: Any) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Server", **bounds)
+_flag = partial(flag, panel="Server")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """`apportion solve`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,16 +9,18 @@ import typer
 import apportion
 from apportion.base.errors import InputError
 from apportion.cli.console import note, working
-from apportion.cli.output import PlanOutput, keep_inputs
+from apportion.cli.help import flag, output_flag
+from apportion.cli.output import PlanOutput, check_output
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Search
 from apportion.cli.status import INTERRUPTED
-from apportion.formats.choices import SETTINGS_EXTENSIONS
+from apportion.formats.choices import PLAN_EXTENSIONS, SETTINGS_EXTENSIONS
 
 if TYPE_CHECKING:
     from apportion.model.plan import Plan
 
-_AGAIN, _RISK = "Planning again", "Planning for a channel that varies"
+_again = partial(flag, panel="Planning again")
+_risk = partial(flag, panel="Planning for a channel that varies")
 
 
 def solve(
@@ -26,50 +29,36 @@ def solve(
     output: PlanOutput,
     settings: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE.csv",
-            help="With a radio: save each AP's channel and power, as a table for --ap-table.",
-            rich_help_panel="Output",
+        output_flag(
+            "FILE.csv", "With a radio: save each AP's channel and power, as a table for --ap-table."
         ),
     ] = None,
     start: Annotated[
         Path | None,
-        typer.Option(
-            metavar="PLAN",
-            help="Search from this saved plan. Devices and APs are matched by name.",
-            rich_help_panel=_AGAIN,
-        ),
+        _again("PLAN", "Search from this saved plan. Devices and APs are matched by name."),
     ] = None,
     stable: Annotated[
         bool,
-        typer.Option(
+        _again(
+            None,
+            "Of plans that serve equally many, take the one that changes --start least.",
             "--stable",
-            help="Of plans that serve equally many, take the one that changes --start least.",
-            rich_help_panel=_AGAIN,
         ),
     ] = False,
     outage: Annotated[
         float | None,
-        typer.Option(
-            metavar="CHANCE",
-            help="Each served device misses its demand with at most this chance, such as 0.05.",
-            rich_help_panel=_RISK,
+        _risk(
+            "CHANCE", "Each served device misses its demand with at most this chance, such as 0.05."
         ),
     ] = None,
     shadowing_db: Annotated[
-        float | None,
-        typer.Option(
-            metavar="DB",
-            help="With --outage: the standard deviation of each gain.",
-            rich_help_panel=_RISK,
-        ),
+        float | None, _risk("DB", "With --outage: the standard deviation of each gain.")
     ] = None,
 ) -> None:
     """Plan a network: who is served, by which AP, and at what power.
 
     Ctrl-C stops the search, and the best plan so far is shown and saved.
     """
-    from apportion.formats.atomic import check_writable
     from apportion.formats.site import settings_table
     from apportion.model.plan import Interrupted
 
@@ -78,12 +67,10 @@ def solve(
     if shadowing_db is not None and outage is None:
         raise InputError("--shadowing-db needs a chance to plan for; add --outage, such as 0.05")
     keywords: dict[str, Any] = search.keywords() | {"stable": stable}
-    output.refuse_early(source)
-    if settings is not None:
-        check_writable(settings, SETTINGS_EXTENSIONS)
-        keep_inputs(settings, source, "--settings")
-        if output.out is not None and output.out.resolve() == settings.resolve():
-            raise InputError("--out and --settings name the same file; choose another for one")
+    check_output(output.out, PLAN_EXTENSIONS, source)
+    check_output(settings, SETTINGS_EXTENSIONS, source, "--settings")
+    if settings and output.out and output.out.resolve() == settings.resolve():
+        raise InputError("--out and --settings name the same file; choose another for one")
     if start is not None:
         keywords["start"] = apportion.read_plan(start)
     account = source.account()

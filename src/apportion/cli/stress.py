@@ -2,11 +2,10 @@
 
 from typing import Annotated
 
-import typer
-
 import apportion
 from apportion.cli import deciding
 from apportion.cli.console import working
+from apportion.cli.help import flag
 from apportion.cli.output import AsJson
 from apportion.planning.settings import DRAWS, MOST_DRAWS
 
@@ -14,11 +13,9 @@ from apportion.planning.settings import DRAWS, MOST_DRAWS
 def stress(
     source: deciding.PlanSource,
     shadowing_db: Annotated[
-        float | None, typer.Option(metavar="DB", help="The standard deviation of each gain.")
+        float | None, flag("DB", "The standard deviation of each gain.")
     ] = None,
-    draws: Annotated[
-        int, typer.Option(metavar="N", min=1, max=MOST_DRAWS, help="How many channels to draw.")
-    ] = DRAWS,
+    draws: Annotated[int, flag("N", "How many channels to draw.", min=1, max=MOST_DRAWS)] = DRAWS,
     out: deciding.TableFile = None,
     as_json: AsJson = False,
 ) -> None:
@@ -28,7 +25,7 @@ def stress(
     """
     from apportion.planning.inputs import checked_shadowing_db
 
-    source.refuse_early(out, deciding.TABLES)
+    source.check_output(out, deciding.TABLES)
     network, plan = source.load(lambda network: checked_shadowing_db(network, shadowing_db))
     with working("Redrawing the channel") as progress:
         found = apportion.stress(

@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import apportion
 from apportion.cli import deciding
 from apportion.cli.console import note, working
-from apportion.cli.output import AsJson
+from apportion.cli.help import flag, output_flag
+from apportion.cli.output import AsJson, check_output
 from apportion.cli.reading import NetworkSource
 from apportion.cli.searching import Options, Seed, TimeLimit
 from apportion.planning.settings import MAX_POINTS
@@ -18,20 +17,13 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 def tradeoff(
     source: NetworkSource,
-    max_points: Annotated[
-        int, typer.Option(metavar="N", min=2, help="The most plans on the front.")
-    ] = MAX_POINTS,
+    max_points: Annotated[int, flag("N", "The most plans on the front.", min=2)] = MAX_POINTS,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     option: Options = None,
     out: deciding.TableFile = None,
     plot: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help=f"Draw the front, as {', '.join(_PICTURES)}.",
-            rich_help_panel=deciding.PANEL,
-        ),
+        Path | None, output_flag("FILE", f"Draw the front, as {', '.join(_PICTURES)}.")
     ] = None,
     plans: deciding.PlansFolder = None,
     as_json: AsJson = False,
@@ -40,8 +32,8 @@ def tradeoff(
     keywords = deciding.search_keywords(time_limit, seed, option)
     if plot is None and out is not None and out.suffix.lower() in _PICTURES:
         plot, out = out, None
-    deciding.refuse_early(out, deciding.TABLES, source)
-    deciding.refuse_early(plot, _PICTURES, source)
+    check_output(out, deciding.TABLES, source)
+    check_output(plot, _PICTURES, source)
     deciding.check_folder(plans)
     network = source.read()
     with working("Tracing the front") as progress:
