@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow.compute as pc
 from rich.console import Group, RenderableType
-from rich.table import Column, Table
+from rich.table import Column
 from rich.text import Text
 
 from apportion.base.text import count, printable
@@ -13,6 +13,7 @@ from apportion.study.campaign import folder as files
 from apportion.study.campaign.parameters import describe
 from apportion.study.campaign.results import Campaign, batches, grid_of
 from apportion.views import labels
+from apportion.views.terminal import number_column, table
 
 _MOST_ROWS = 60
 
@@ -21,24 +22,18 @@ def campaign_summary(campaign: Campaign) -> RenderableType:
     """The means at each point, or at the first few of many."""
     points, per_point = grid_of(campaign).points, len(campaign.methods)
     shown = min(len(points), max(1, _MOST_ROWS // per_point))
-    titles = ("Served", "bit/s/Hz", "Time (ms)")
-    table = Table(
-        Column("Point", overflow="fold"),
-        Column("Method", overflow="fold"),
-        *(Column(title, justify="right", no_wrap=True) for title in titles),
-        box=None,
-        pad_edge=False,
-    )
-    rows = campaign.summary.slice(0, shown * per_point).to_pylist()
+    columns = [Column(title, overflow="fold") for title in ("Point", "Method")]
+    columns += map(number_column, ("Served", "bit/s/Hz", "Time (ms)"))
+    rows, lines = campaign.summary.slice(0, shown * per_point).to_pylist(), []
     for n, row in enumerate(rows):
         point = "" if n % per_point else describe(points[row["point"]]) or "all"
-        table.add_row(*(Text(printable(cell)) for cell in (point, *_cells(row))))
+        lines.append(map(printable, (point, *_cells(row))))
     notes = [f"Means of {count(campaign.spec['draws'], 'draw')}, with 95% confidence intervals."]
     if any(row["limited"] for row in rows):
         notes.append(f"* {labels.LIMITED}")
     if shown < len(points):
         notes.append(f"{len(points) - shown:,} more points are in {files.SUMMARY}.")
-    return Group(table, Text(), *map(Text, notes))
+    return Group(table(columns, lines), Text(), *map(Text, notes))
 
 
 def failure_note(campaign: Campaign) -> str | None:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from rich.console import Group, RenderableType
-from rich.table import Column, Table
+from rich.table import Column
 from rich.text import Text
 
 from apportion.base.text import count, printable
@@ -13,6 +12,8 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
 from apportion.study.comparison import Refusal, Result
+from apportion.views.facts import has_priorities
+from apportion.views.terminal import number_column, table
 
 _FORMAT = 1
 
@@ -20,39 +21,36 @@ _FORMAT = 1
 def comparison_table(network: Network, entries: Sequence[Result | Refusal]) -> RenderableType:
     """A row for each method that ran, and a line for each that did not."""
     results = [entry for entry in entries if isinstance(entry, Result)]
-    weighted = bool(network.num_devices and np.ptp(network.weight))
+    weighted = has_priorities(network)
     has_today = model_of(network).today(network) is not None
     titles = ["Served", *["Weight"] * weighted, *["Changes"] * has_today, "bit/s/Hz", "Time"]
-    table = Table(
+    columns: list[Column | str] = [
         Column("Method", no_wrap=True),
-        *(Column(title, justify="right", no_wrap=True) for title in titles),
+        *map(number_column, titles),
         "Note",
-        box=None,
-        pad_edge=False,
-    )
+    ]
+    rows = []
     for plan, seconds in results:
         notes = ["proven best"] if plan.status == "optimal" else []
         if plan.stop_reason != "completed":
             notes.append(plan.stop_reason.replace("-", " "))
-        table.add_row(
+        row = (
             plan.method,
             f"{plan.num_served:,}",
             *([f"{plan.served_weight:,.6g}"] if weighted else []),
             *([f"{_changes(network, plan):,}"] if has_today else []),
             f"{plan.throughput:,.2f}",
             f"{1000 * seconds:.1f} ms" if seconds < 1 else f"{seconds:,.2f} s",
-            ", ".join(notes),
         )
+        rows.append((*row, ", ".join(notes)))
     size = f"{count(network.num_aps, 'AP')} and {count(network.num_devices, 'device')}"
     now = [plan.current_served for plan, _ in results if plan.current_served is not None]
     size += f". Today's settings serve {now[0]:,}" if now else ""
     heading = Text(f"{size}. No plan serves more than {_bound(network, results):,}.\n")
     refusals = [
-        Text(f"\nNot run: {printable(entry.reason)}")
-        for entry in entries
-        if isinstance(entry, Refusal)
+        Text(f"\nNot run: {printable(e.reason)}") for e in entries if isinstance(e, Refusal)
     ]
-    return Group(heading, table, *refusals)
+    return Group(heading, table(columns, rows), *refusals)
 
 
 def comparison_document(network: Network, entries: Sequence[Result | Refusal]) -> dict[str, Any]:

@@ -17,29 +17,35 @@ from apportion.model.plan import Plan
 from apportion.planning.schedule.scheduling import Schedule
 from apportion.planning.stress import Stress
 from apportion.radio_models import model_of
-from apportion.views.reasons import OUTAGE_CAVEAT, reasons_for
-from apportion.views.terminal import labelled
+from apportion.views.facts import OUTAGE_CAVEAT, has_priorities, reasons_for
+from apportion.views.terminal import labelled, number_column, table
 
 _MOST_ROWS = 20
+_name = partial(Column, max_width=24, overflow="fold")
+_COLUMNS: dict[str, Callable[[str], Column]] = {
+    "name": _name,
+    "number": number_column,
+    "text": partial(Column, overflow="fold"),
+}
 
 
 def tradeoff_summary(network: Network, front: Sequence[Plan]) -> RenderableType:
     """A row for each plan, with the throughput that each device given up has bought."""
-    weighted = bool(network.num_devices and np.ptp(network.weight))
+    weighted = has_priorities(network)
     titles = ["Served", "bit/s/Hz", "Gain for each device dropped", *["Weight"] * weighted]
-    table = _table(*map(_number, titles))
+    rows = []
     for before, plan in zip([None, *front], front, strict=False):
         gain = ""
         if before is not None:
             dropped = before.num_served - plan.num_served
             gain = f"{(plan.throughput - before.throughput) / dropped:+,.3g}"
         weight = [f"{plan.served_weight:,.8g}"] * weighted
-        table.add_row(f"{plan.num_served:,}", f"{plan.throughput:,.2f}", gain, *weight)
+        rows.append((f"{plan.num_served:,}", f"{plan.throughput:,.2f}", gain, *weight))
     facts = {
         "Front": f"{count(len(front), 'plan')} for {count(network.num_devices, 'device')}",
         "Bound": f"{front[0].bound:,}: no plan serves more",
     }
-    return Group(labelled(facts), Text(), table)
+    return Group(labelled(facts), Text(), table(map(number_column, titles), rows))
 
 
 def schedule_summary(network: Network, schedule: Schedule) -> RenderableType:
@@ -53,11 +59,12 @@ def schedule_summary(network: Network, schedule: Schedule) -> RenderableType:
         "Unservable": _names(network, schedule.unservable, 8),
         "Undecided": _names(network, schedule.undecided, 8),
     }
-    table = _table(_number("Slot"), _number("Served"), _number("bit/s/Hz"), Column("Devices"))
+    rows = []
     for number, plan in enumerate(schedule.slots[:_MOST_ROWS], 1):
-        names = Text(_names(network, np.flatnonzero(plan.served), 4))
-        table.add_row(f"{number:,}", f"{plan.num_served:,}", f"{plan.throughput:,.2f}", names)
-    return Group(labelled(facts), *_cut(table, schedule.num_slots, "slot"))
+        names = _names(network, np.flatnonzero(plan.served), 4)
+        rows.append((f"{number:,}", f"{plan.num_served:,}", f"{plan.throughput:,.2f}", names))
+    slots = table([*map(number_column, ("Slot", "Served", "bit/s/Hz")), "Devices"], rows)
+    return Group(labelled(facts), *_cut(slots, schedule.num_slots, "slot"))
 
 
 def explanation_summary(
@@ -76,18 +83,13 @@ def explanation_summary(
         lacking = [_ap(network, k) for k in why.budget_aps if why.budget_aps != (why.ap,)]
         return reasons[why.reason][0] + f" of {listing(lacking)}" * bool(lacking)
 
-    columns = wording.explanation_columns(network, shown)
-    styles: dict[str, Callable[[str], Column]] = {
-        "name": _name,
-        "number": _number,
-        "text": partial(Column, overflow="fold"),
-    }
-    table = _table(_name("Device"), _name("Reason"), *(styles[c.kind](c.title) for c in columns))
-    for i, why in enumerate(shown):
-        table.add_row(
-            *map(Text, (abridged(why.name), reason_of(why), *(c.cells[i] for c in columns)))
-        )
-    return Group(labelled(facts), *_cut(table, len(explanations), "device"))
+    more = wording.explanation_columns(network, shown)
+    columns = [_name("Device"), _name("Reason"), *(_COLUMNS[c.kind](c.title) for c in more)]
+    rows = (
+        (abridged(why.name), reason_of(why), *(c.cells[i] for c in more))
+        for i, why in enumerate(shown)
+    )
+    return Group(labelled(facts), *_cut(table(columns, rows), len(explanations), "device"))
 
 
 def stress_summary(network: Network, plan: Plan, stress: Stress) -> RenderableType:
@@ -100,17 +102,19 @@ def stress_summary(network: Network, plan: Plan, stress: Stress) -> RenderableTy
         "Channel": f"{count(stress.draws, 'draw')} with {' and '.join(causes) or 'no change'}",
     }
     rate, scale = model_of(network).wording.rate_unit(network)
-    table = _table(_name("Device"), _name("AP"), *map(_number, (rate, "Outage", "95% interval")))
+    columns = [_name("Device"), _name("AP"), *map(number_column, (rate, "Outage", "95% interval"))]
     low, high = stress.interval
-    for n in np.argsort(-stress.outage, kind="stable")[: min(plan.num_served, _MOST_ROWS)]:
-        table.add_row(
-            Text(abridged(network.device_names[n])),
-            Text(_ap(network, int(plan.ap[n]))),
+    rows = (
+        (
+            abridged(network.device_names[n]),
+            _ap(network, int(plan.ap[n])),
             f"{plan.rate[n] * scale:.3g}",
             f"{stress.outage[n]:.2%}",
             f"{low[n]:.2%} to {high[n]:.2%}",
         )
-    return Group(labelled(facts), *_cut(table, plan.num_served, "device"))
+        for n in np.argsort(-stress.outage, kind="stable")[: min(plan.num_served, _MOST_ROWS)]
+    )
+    return Group(labelled(facts), *_cut(table(columns, rows), plan.num_served, "device"))
 
 
 def _some_of_each(
@@ -122,28 +126,16 @@ def _some_of_each(
     return sorted(islice(mixed, most), key=lambda why: order.index(why.reason))
 
 
-def _cut(table: Table, total: int, noun: str) -> list[RenderableType]:
+def _cut(shown: Table, total: int, noun: str) -> list[RenderableType]:
     """A blank line, the table, and a line on the rows that it lacks; nothing if it is empty."""
-    rest = total - table.row_count
+    rest = total - shown.row_count
     more = [Text(f"and {count(rest, f'more {noun}')}; --out or --json gives all")] if rest else []
-    return [Text(), table, *more] if total else []
-
-
-def _table(*columns: Column) -> Table:
-    return Table(*columns, box=None, pad_edge=False)
-
-
-def _number(title: str) -> Column:
-    return Column(title, justify="right", no_wrap=True)
-
-
-def _name(title: str) -> Column:
-    return Column(title, max_width=24, overflow="fold")
+    return [Text(), shown, *more] if total else []
 
 
 def _names(network: Network, devices: Iterable[int], most: int) -> str:
     return listing([network.device_names[n] for n in devices], most)
 
 
-def _ap(network: Network, ap: int | None) -> str:
-    return "" if ap is None or ap < 0 else printable(network.ap_names[ap])
+def _ap(network: Network, ap: int) -> str:
+    return "" if ap < 0 else printable(network.ap_names[ap])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from rich.console import Group, RenderableType
-from rich.table import Column, Table
+from rich.table import Column
 from rich.text import Text
 
 from apportion.formats.atomic import atomic_write
@@ -17,6 +17,7 @@ from apportion.views import labels
 from apportion.views.campaign import estimate_text
 from apportion.views.plots.reproduction import reproduction_figure
 from apportion.views.plots.style import save_figure
+from apportion.views.terminal import number_column, table
 
 REPORT = "report.md"
 _KEY = (
@@ -69,26 +70,25 @@ def reproduction_summary(result: Reproduction) -> RenderableType:
     """A line for each setting and method, with the published values in brackets."""
     metrics = result.experiment.metrics
     titles = [_SHORT.get(metric, labels.METRICS[metric]) for metric in metrics]
-    columns = (Column(title, justify="right", no_wrap=True) for title in titles)
-    table = Table(result.experiment.setting, "Method", *columns, box=None, pad_edge=False)
+    columns: list[Column | str] = [result.experiment.setting, "Method", *map(number_column, titles)]
     lines: dict[tuple[str, str], dict[str, str]] = {}
     for m in result.measures:
-        lines.setdefault((m.setting, m.method), {})[m.metric] = _cell(m, interval=False)
-    previous = None
+        lines.setdefault((m.setting, m.method), {})[m.metric] = _cell(m, in_markdown=False)
+    rows, previous = [], None
     for (setting, method), cells in lines.items():
-        values = (cells.get(metric, "").replace("\\", "") for metric in metrics)
-        table.add_row("" if setting == previous else setting, method, *map(Text, values))
+        values = (cells.get(metric, "") for metric in metrics)
+        rows.append(("" if setting == previous else setting, method, *values))
         previous = setting
     notes = ["Published values are in brackets.", _draws_note(result)]
     notes += _limit_notes(result.measures)
-    return Group(
-        Text(result.experiment.title, "bold"), table, *map(Text, filter(None, notes)), Text()
-    )
+    title = Text(result.experiment.title, "bold")
+    return Group(title, table(columns, rows), *map(Text, filter(None, notes)), Text())
 
 
-def _cell(measure: Measure, *, interval: bool = True) -> str:
-    text = estimate_text(measure.mean, measure.ci95 if interval else None)
-    text += r"\*" if measure.limited else ""
+def _cell(measure: Measure, *, in_markdown: bool = True) -> str:
+    text = estimate_text(measure.mean, measure.ci95 if in_markdown else None)
+    if measure.limited:
+        text += r"\*" if in_markdown else "*"
     return text if measure.published is None else f"{text} ({measure.published:,g})"
 
 

@@ -1,5 +1,7 @@
 """Summaries for a terminal. Each fits 80 columns by 24 lines, at any size of network."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
@@ -7,14 +9,14 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from apportion.base import units
-from apportion.base.arrays import Floats
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.text import count, listing, printable, span
 from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
 from apportion.solving import Check
-from apportion.views.ap_table import ap_table
+from apportion.views.facts import has_priorities, served_by_ap
 
 _STOPS = {
     "time-limit": "stopped at the time limit",
@@ -30,7 +32,7 @@ def plan_summary(network: Network, plan: Plan) -> RenderableType:
     facts = labelled(_facts(network, plan))
     if not network.num_aps:
         return facts
-    return Group(facts, Text(), ap_table(network, plan))
+    return Group(facts, Text(), _ap_table(network, plan))
 
 
 def network_summary(network: Network, more: dict[str, str] | None = None) -> RenderableType:
@@ -75,11 +77,47 @@ def check_summary(network: Network, result: Check) -> RenderableType:
 
 def labelled(facts: dict[str, str]) -> Table:
     """A row for each fact that has any text."""
-    table = Table.grid(Column(style="bold", no_wrap=True), Column(), padding=(0, 2))
+    grid = Table.grid(Column(style="bold", no_wrap=True), Column(), padding=(0, 2))
     for label, text in facts.items():
         if text:
-            table.add_row(label, Text(text))
-    return table
+            grid.add_row(label, Text(text))
+    return grid
+
+
+def table(columns: Iterable[Column | str], rows: Iterable[Iterable[str]]) -> Table:
+    """A table with no rules. Its cells are never read as markup."""
+    result = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        result.add_row(*map(Text, row))
+    return result
+
+
+def number_column(title: str) -> Column:
+    """A column that is aligned to the right, and never wraps."""
+    return Column(title, justify="right", no_wrap=True)
+
+
+def _ap_table(network: Network, plan: Plan) -> Table:
+    """A row for each AP; of many, for those that change or serve most, and one for the rest."""
+    model, served = model_of(network), served_by_ap(plan)
+    use = model.air_use(network, plan)
+    stays = np.ones(network.num_aps, bool) if use is None else ~use.changed
+    groups = _ap_groups(network, served, stays, model.wording.most_aps)
+    more = model.wording.ap_columns(network, plan, list(groups.values()))
+    numbers = (Column(title, justify="right") for title in ("Served", *(c.title for c in more)))
+    rows = (
+        (printable(name), f"{served[aps].sum():,}", *(c.cells[i] for c in more))
+        for i, (name, aps) in enumerate(groups.items())
+    )
+    return table([Column("AP", max_width=24, no_wrap=True), *numbers], rows)
+
+
+def _ap_groups(network: Network, served: Ints, stays: Bools, most: int) -> dict[str, Ints]:
+    if network.num_aps <= most:
+        return {network.ap_names[k]: np.array([k]) for k in np.argsort(stays, kind="stable")}
+    busiest, rest = np.split(np.lexsort((-served, stays)), [most - 1])
+    rows = {network.ap_names[k]: np.array([k]) for k in busiest}
+    return rows | {f"{len(rest):,} others, in all": rest}
 
 
 def _span(values: Floats, unit: str) -> str:
@@ -127,7 +165,7 @@ def _bound(plan: Plan) -> str:
 
 
 def _weight(network: Network, plan: Plan) -> str:
-    if not network.num_devices or np.ptp(network.weight) == 0:
+    if not has_priorities(network):
         return ""
     proof = "proven best" if plan.status == "optimal" else f"bound {plan.weight_bound:,.8g}"
     return f"{plan.served_weight:,.8g} of {network.weight.sum():,.8g} ({proof})"

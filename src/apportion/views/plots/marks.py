@@ -43,7 +43,10 @@ def draw_lines(ax: Axes, x: Sequence[float], series: Sequence[Series]) -> None:
         ax.plot(places, mean, **style.line())
         ax.fill_between(places, mean - ci95, mean + ci95, color=style.color, alpha=0.2, linewidth=0)
         draw_published(ax, places, published, style)
-        _star(ax, places[limited > 0], mean[limited > 0])
+        for place in zip(places[limited > 0], mean[limited > 0], strict=True):
+            ax.annotate("*", place, xytext=(0, 1), textcoords="offset points", ha="center")
+        if limited.any():
+            explain_star(ax)
     if all(isinstance(value, int) for value in x):
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
@@ -106,10 +109,7 @@ def add_legend(ax: Axes) -> None:
 
 
 def share_legend(figure: Figure) -> None:
-    """One legend below the figure, in place of those of its axes."""
-    for ax in figure.axes:
-        if legend := ax.get_legend():
-            legend.remove()
+    """One legend below the figure, for all its axes."""
     entries = _entries(figure.axes)
     figure.legend(
         entries.values(),
@@ -131,10 +131,3 @@ def _entries(axes: Sequence[Axes]) -> dict[str, Any]:
         found.pop(PUBLISHED, None)
     marks = (PUBLISHED, labels.LIMITED.capitalize())
     return dict(sorted(found.items(), key=lambda entry: entry[0].startswith(marks)))
-
-
-def _star(ax: Axes, x: Any, y: Any) -> None:
-    for place in zip(x, y, strict=True):
-        ax.annotate("*", place, xytext=(0, 1), textcoords="offset points", ha="center")
-    if len(x):
-        explain_star(ax)

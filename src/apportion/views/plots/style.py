@@ -4,10 +4,9 @@ Colours are from the palettes of Okabe and Ito and of Paul Tol, made for colour-
 Markers and dashes differ too, so that a plot survives printing in grey.
 """
 
-import os
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,16 +19,10 @@ from apportion.formats.atomic import atomic_write, check_writable
 from apportion.views import labels
 
 EXTENSIONS = (".png", ".svg", ".pdf")
-SERVED_LABEL = labels.METRICS["num_served"]
-THROUGHPUT_LABEL = labels.METRICS["throughput"]
 
 # Fonts are embedded as TrueType, as publishers ask; the salt makes an SVG the same on every run.
 _SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "apportion"}
-_NO_DATE: dict[str, dict[str, None]] = {
-    ".png": {},
-    ".svg": {"Date": None},
-    ".pdf": {"CreationDate": None},
-}
+_NO_DATE = {".png": None, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
 @dataclass(frozen=True)
@@ -74,11 +67,14 @@ def method_styles(methods: Iterable[str]) -> dict[str, Style]:
             styles[method] = _STYLES[method]
             continue
         first = zlib.crc32(method.encode(errors="replace"))
-        spares = [_spare(first + n) for n in range(len(_SPARE_COLORS) * len(_SPARE_MARKERS))]
+        spares = [
+            (_SPARE_COLORS[n % len(_SPARE_COLORS)], _SPARE_MARKERS[n % len(_SPARE_MARKERS)])
+            for n in range(first, first + len(_SPARE_COLORS) * len(_SPARE_MARKERS))
+        ]
         taken = [(style.color, style.marker) for style in styles.values()]
         colors = [color for color, _ in taken]
-        spare = min(spares, key=lambda s: (taken.count((s.color, s.marker)), colors.count(s.color)))
-        styles[method] = replace(spare, label=plain(method))
+        spare = min(spares, key=lambda pair: (taken.count(pair), colors.count(pair[0])))
+        styles[method] = Style(plain(method), *spare, "--")
     return styles
 
 
@@ -112,15 +108,8 @@ def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+def save_figure(figure: Figure, path: Path) -> None:
     """Write PNG, SVG or PDF, by the extension of `path`."""
-    path = Path(path)
-    check_writable(path, EXTENSIONS)
-    kind = path.suffix.lower()
+    kind = check_writable(path, EXTENSIONS).suffix.lower()
     with atomic_write(path) as temporary, matplotlib.rc_context(_SAVING):
         figure.savefig(temporary, format=kind[1:], dpi=160, metadata=_NO_DATE[kind])
-
-
-def _spare(number: int) -> Style:
-    color, marker = number % len(_SPARE_COLORS), number % len(_SPARE_MARKERS)
-    return Style("", _SPARE_COLORS[color], _SPARE_MARKERS[marker], "--")

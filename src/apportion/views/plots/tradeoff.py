@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from apportion.model import defaults
 from apportion.model.plan import Plan
+from apportion.views import labels
 from apportion.views.plots import style
 
 
@@ -19,7 +20,7 @@ def plot_tradeoff(front: Sequence[Plan], ax: Axes | None = None) -> Axes:
     ax.plot(served, throughput, **look.line())
     bound = min(plan.bound for plan in front)
     ax.axvline(bound, color="0.4", linestyle="--", linewidth=1, label=f"Bound: {bound:,} served")
-    style.label_axes(ax, style.SERVED_LABEL, style.THROUGHPUT_LABEL)
+    style.label_axes(ax, labels.METRICS["num_served"], labels.METRICS["throughput"])
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_ylim(0, 1.08 * max(throughput) or 1)
     ax.legend(frameon=False, loc="lower left")

@@ -1,5 +1,6 @@
 """The figures of the report, as plain data. Tables go by column, which keeps the file small."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,9 +15,8 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.model.wording import Headline
 from apportion.radio_models import model_of
-from apportion.views.reasons import reasons_for
-from apportion.views.report.air import air_data
-from apportion.views.report.figures import short
+from apportion.solving import solve
+from apportion.views.facts import has_priorities, reasons_for, served_by_ap
 
 _MOST_DISPLACED = 12
 
@@ -42,29 +42,19 @@ def subtitle(network: Network, plan: Plan) -> str:
 
 def headlines(network: Network, plan: Plan) -> list[Headline]:
     """Served, bound, weight where there are priorities, throughput and power."""
-    gap = plan.bound - plan.num_served
     left_out = network.num_devices - plan.num_served
+    served = f"{count(left_out, 'device')} left out" if left_out else "Every demand is met"
+    if plan.current_served is not None:
+        served += f"; today {plan.current_served:,} are served"
+    bound = "Proven: no plan serves more"
+    if gap := plan.bound - plan.num_served:
+        bound = f"No plan serves more; this one is within {gap:,}"
     cards = [
-        Headline(
-            "Served",
-            f"{plan.num_served:,}",
-            f"of {network.num_devices:,}",
-            (f"{count(left_out, 'device')} left out" if left_out else "Every demand is met")
-            + (
-                "" if plan.current_served is None else f"; today {plan.current_served:,} are served"
-            ),
-        ),
-        Headline(
-            "Bound",
-            f"{plan.bound:,}",
-            "",
-            f"No plan serves more; this one is within {gap:,}"
-            if gap
-            else "Proven: no plan serves more",
-        ),
+        Headline("Served", f"{plan.num_served:,}", f"of {network.num_devices:,}", served),
+        Headline("Bound", f"{plan.bound:,}", "", bound),
         *model_of(network).wording.headlines(network, plan),
     ]
-    if _has_priorities(network):
+    if has_priorities(network):
         proven = plan.served_weight >= plan.weight_bound
         note = "Proven best" if proven else f"No plan serves more than {plan.weight_bound:,.6g}"
         total = f"of {network.weight.sum():,.6g}"
@@ -76,27 +66,56 @@ def page_data(network: Network, plan: Plan, explanations: Sequence[Explanation])
     """All that the page's scripts draw."""
     outcomes = {"served": ("Served", "It gets at least its demand."), **reasons_for(network, plan)}
     return {
-        "air": air_data(network, plan),
+        "air": _air(network, plan),
         "outcomes": [
             {"key": key, "label": label, "meaning": meaning}
             for key, (label, meaning) in outcomes.items()
         ],
-        "hasPriorities": _has_priorities(network),
+        "hasPriorities": has_priorities(network),
         "aps": _aps(network, plan),
         "devices": _devices(network, plan) | _reasons(network, plan, explanations, list(outcomes)),
     }
 
 
+def _air(network: Network, plan: Plan) -> dict[str, Any] | None:
+    """Channels, airtime and contention, planned and today. None for a model without airtime."""
+    model = model_of(network)
+    if (use := model.air_use(network, plan)) is None:
+        return None
+    before = None
+    if (today := model.as_it_stands(network)) is not None:
+        today = today.replace(required=None)
+        before = _air_state(today, solve(today, objective=plan.objective))
+    return {"maxAirtime": use.limit, "planned": _air_state(network, plan), "today": before}
+
+
+def _air_state(network: Network, plan: Plan) -> dict[str, Any]:
+    use = model_of(network).air_use(network, plan)
+    assert use is not None
+    assert plan.ap_channel is not None
+    ap = np.where(plan.served, plan.ap, -1)
+    settings = zip(plan.ap_channel.tolist(), plan.ap_power_w, strict=True)
+    return {
+        "channel": [channel if power_w else None for channel, power_w in settings],
+        "powerDbm": _rounded(units.w_to_dbm(plan.ap_power_w)),
+        "served": served_by_ap(plan).tolist(),
+        **{part: _rounded(getattr(use, part), 3) for part in ("own", "shared", "neighbours")},
+        "hears": [np.flatnonzero(row).tolist() for row in use.hears],
+        "changed": use.changed.astype(int).tolist(),
+        "ap": [None if k < 0 else k for k in ap.tolist()],
+        "isServed": plan.served.astype(int).tolist(),
+    }
+
+
 def _aps(network: Network, plan: Plan) -> dict[str, Any]:
-    bins = network.num_aps + 1
     max_power_w = np.where(network.max_power_w > 0, network.max_power_w, np.inf)
     return {
         "name": [printable(name) for name in network.ap_names],
-        "served": np.bincount(plan.ap[plan.served] + 1, minlength=bins)[1:].tolist(),
-        "load": short(model_of(network).ap_load(network, plan)),
-        "throughput": short(sum_by_ap(network.num_aps, plan.ap, plan.rate)),
-        "powerDbm": short(units.w_to_dbm(plan.ap_power_w)),
-        "powerShare": short(plan.ap_power_w / max_power_w),
+        "served": served_by_ap(plan).tolist(),
+        "load": _rounded(model_of(network).ap_load(network, plan)),
+        "throughput": _rounded(sum_by_ap(network.num_aps, plan.ap, plan.rate)),
+        "powerDbm": _rounded(units.w_to_dbm(plan.ap_power_w)),
+        "powerShare": _rounded(plan.ap_power_w / max_power_w),
         **_places(model_of(network).ap_positions_m(network)),
     }
 
@@ -105,11 +124,11 @@ def _devices(network: Network, plan: Plan) -> dict[str, Any]:
     scale = model_of(network).wording.rate_unit(network)[1]
     return {
         "name": [abridged(name) for name in network.device_names],
-        "demand": short(network.demand * scale),
-        "rate": short(plan.rate * scale),
-        "airtime": None if plan.airtime is None else short(plan.airtime, 3),
-        "powerDbm": short(units.w_to_dbm(plan.power_w)),
-        "weight": short(network.weight),
+        "demand": _rounded(network.demand * scale),
+        "rate": _rounded(plan.rate * scale),
+        "airtime": None if plan.airtime is None else _rounded(plan.airtime, 3),
+        "powerDbm": _rounded(units.w_to_dbm(plan.power_w)),
+        "weight": _rounded(network.weight),
         "required": network.required.astype(int).tolist(),
         **_places(network.device_positions_m),
     }
@@ -139,11 +158,12 @@ def _reasons(
     return columns
 
 
-def _has_priorities(network: Network) -> bool:
-    return bool(network.num_devices and np.ptp(network.weight) > 0)
-
-
 def _places(positions_m: Floats | None) -> dict[str, Any]:
     if positions_m is None:
         return {}
-    return {"x": short(positions_m[:, 0], 10), "y": short(positions_m[:, 1], 10)}
+    return {"x": _rounded(positions_m[:, 0], 10), "y": _rounded(positions_m[:, 1], 10)}
+
+
+def _rounded(values: Floats, digits: int = 5) -> list[float | None]:
+    """Only the digits that a reader sees; None for what is not finite."""
+    return [float(f"{x:.{digits}g}") if math.isfinite(x) else None for x in values.tolist()]

@@ -13,7 +13,7 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.explain import explain
 from apportion.radio_models import model_of
-from apportion.views.reasons import OUTAGE_CAVEAT
+from apportion.views.facts import OUTAGE_CAVEAT
 from apportion.views.report import content
 
 _SCRIPTS = ("common.js", "tables.js", "charts.js", "air.js", "main.js")
