@@ -44,23 +44,26 @@ def air_keywords(
 
 def air_fields(network: Network, k: int) -> dict[str, Any]:
     """The part of AP k's body that only a radio has."""
-    names, body = network.ap_names, dict[str, Any]()
+    body: dict[str, Any] = {}
     if network.current_channel:
         body["channel"] = network.current_channel[k]
     if network.ap_gain is not None:
-        heard = np.flatnonzero(network.ap_gain[:, k]).tolist()
-        body["hears_db"] = {
-            names[j]: float(units.linear_to_db(network.ap_gain[j, k])) for j in heard
-        }
+        body["hears_db"] = links_db(network, network.ap_gain[:, k])
     if network.ap_channels and (own := network.ap_channels[k]):
         body["allowed_channels"] = list(own)
     if network.pinned_power_w is not None and not np.isnan(network.pinned_power_w[k]):
         body["pinned_power_w"] = float(network.pinned_power_w[k])
-    near = [other for other in network.neighbours or () if names[k] in other.heard_by]
+    near = [other for other in network.neighbours or () if network.ap_names[k] in other.heard_by]
     body["neighbours"] = [
         {"channels": list(other.channels), "airtime": other.airtime} for other in near
     ] or None
     return body
+
+
+def links_db(network: Network, gain: Floats) -> dict[str, float]:
+    """(aps,) gains as a body holds them: in decibels, by name, and only those that are heard."""
+    links = zip(network.ap_names, units.linear_to_db(gain).tolist(), strict=True)
+    return {name: db for name, db in links if db > -np.inf}
 
 
 def _ap_gain(aps: Mapping[str, AccessPoint]) -> Floats | None:

@@ -1,4 +1,4 @@
-"""A new channel throws every device off its AP, so channels change only for a stated gain."""
+"""A new channel disconnects all of an AP's devices, so it must bring a stated gain."""
 
 from collections.abc import Callable
 
@@ -10,14 +10,12 @@ from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.radio_models import model_of
 
-Search = Callable[[Network], Plan]
 _Channels = list[int | None]
 
 
 def home_channels(network: Network, last: Plan | None) -> _Channels:
     """Each AP's channel in the last plan, unless it has since reported another. None if free."""
-    unknown: _Channels = [None] * network.num_aps
-    home = list(network.current_channel or unknown)
+    home: _Channels = list(network.current_channel or [None] * network.num_aps)
     if last is not None and last.ap_channel is not None:
         for k, old in enumerate(positions(network.ap_names, last.ap_names).tolist()):
             before = last.current_channel[old] if last.current_channel and old >= 0 else None
@@ -38,28 +36,21 @@ def kept_on(network: Network, channels: _Channels) -> Network:
 
 
 def better_channels(
-    network: Network, kept: Plan, least_gain: float, search: Search
+    network: Network, kept: Plan, least_gain: float, search: Callable[[Network], Plan]
 ) -> _Channels | None:
     """Few other channels that serve this share more weight, and more than any one device has."""
     assert kept.ap_channel is not None
-    needed = kept.served_weight + max(
-        least_gain * kept.served_weight, network.weight.max() * (1 + 1e-9)
-    )
-    in_reach = np.sort(network.weight)[
-        network.num_devices - model_of(network).trivial_bound(network) :
-    ].sum()
-    if in_reach < needed:
+    assert network.radio is not None
+    gain = max(least_gain * kept.served_weight, network.weight.max() * (1 + 1e-9))
+    needed = kept.served_weight + gain
+    fewest_unserved = network.num_devices - model_of(network).trivial_bound(network)
+    if np.sort(network.weight)[fewest_unserved:].sum() < needed:
         return None
     now = kept.ap_channel.tolist()
     limits = [
-        own and [c for c in own if c in (*_listed(network), now[k])]
+        own and [c for c in own if c in (*network.radio.channels, now[k])]
         for k, own in enumerate(network.ap_channels or [None] * network.num_aps)
     ]
     plan = search(network.replace(current_channel=now, ap_channels=limits))
     assert plan.ap_channel is not None
     return plan.ap_channel.tolist() if plan.served_weight >= needed else None
-
-
-def _listed(network: Network) -> tuple[int, ...]:
-    assert network.radio is not None
-    return tuple(network.radio.channels)

@@ -6,6 +6,7 @@ import socket
 import sys
 from collections.abc import Callable
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 from apportion.base.errors import InputError
@@ -62,22 +63,22 @@ def _raised_limit(wanted: int) -> int:
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft != resource.RLIM_INFINITY and soft < wanted:
-        raised = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (raised, hard))
-            return raised
-        return soft
-    return wanted
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return wanted
+    raised = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (raised, hard))
+        return raised
+    return soft
 
 
 class Connections:
-    """The open connections. `speak_http` makes Uvicorn's protocol for one."""
+    """The open connections. `http_protocol` makes Uvicorn's protocol for one."""
 
     def __init__(
-        self, most: int, speak_http: Callable[[], Any], refused: Callable[[], None]
+        self, most: int, http_protocol: Callable[[], Any], refused: Callable[[], None]
     ) -> None:
-        self._most, self._speak_http, self._refused = most, speak_http, refused
+        self._most, self._http_protocol, self._refused = most, http_protocol, refused
         self._open: set[_Connection] = set()
         self._refusing = asyncio.Semaphore(PARAMS.refusing)
 
@@ -95,15 +96,13 @@ class Connections:
                 try:
                     client, _ = await loop.sock_accept(listener)
                     if len(self._open) < self._most:
-                        await loop.connect_accepted_socket(self._connection, client)
+                        connection = partial(_Connection, self._http_protocol(), self._open)
+                        await loop.connect_accepted_socket(connection, client)
                     else:
                         await self._refusing.acquire()
                         tasks.create_task(self._turn_away(client))
                 except OSError:  # The client has gone, or the whole system is out of descriptors.
                     await asyncio.sleep(PARAMS.linger_s)
-
-    def _connection(self) -> "_Connection":
-        return _Connection(self._speak_http(), self._open)
 
     async def _turn_away(self, client: socket.socket) -> None:
         loop, response = asyncio.get_running_loop(), refusal_response(Refusal(503, CROWDED))

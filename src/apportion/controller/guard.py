@@ -69,20 +69,22 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
-        elif refusal := self._objection(Headers(scope=scope)):
+        elif refusal := self._refusal(Headers(scope=scope)):
             await self._refuse(refusal)(scope, receive, send)
         else:
             path = scope["raw_path"].decode("latin-1")
             method = "GET" if scope["method"] == "HEAD" else scope["method"]
             await self._app({**scope, "path": path, "method": method}, self._limited(receive), send)
 
-    def _objection(self, headers: Headers) -> Refusal | None:
+    def _refusal(self, headers: Headers) -> Refusal | None:
         host, origin = headers.get("host", ""), headers.get("origin")
         if self._local and not _names_loopback(host):
             return Refusal(400, "use localhost or a loopback address", ("Host",))
         if origin is not None and origin.partition("://")[2] != host:
             return Refusal(403, "pages from other sites may not call this server", ("Origin",))
-        if self._access.token and not _holds(headers.get("authorization", ""), self._access.token):
+        if self._access.token and not _has_token(
+            headers.get("authorization", ""), self._access.token
+        ):
             return Refusal(401, "send the server's token as 'Bearer TOKEN'", ("Authorization",))
         if int(headers.get("content-length", 0)) > self._access.max_body_bytes:
             return Refusal(413, self._too_large)
@@ -108,7 +110,7 @@ def _names_loopback(host_header: str) -> bool:
     return match is not None and is_loopback(match["ipv6"] or match["name"])
 
 
-def _holds(authorization: str, token: str) -> bool:
+def _has_token(authorization: str, token: str) -> bool:
     """Compare digests, so that the time taken tells neither the token nor its length."""
     scheme, _, given = authorization.partition(" ")
     ours, theirs = (hashlib.sha256(text.encode()).digest() for text in (token, given.strip()))

@@ -165,10 +165,8 @@ class Batch(_Body):
     def refuse_linear_gains(self) -> None:
         """Raise `Refusal` for gains such as 1e-8, which as decibels would mean no loss at all."""
         links = [("devices", name, "gain_db", d.gain_db) for name, d in self.devices.items() if d]
-        heard = [
-            ("aps", name, "hears_db", ap.hears_db or {}) for name, ap in self.aps.items() if ap
-        ]
-        for kind, name, field, gain_db in (*links, *heard):
+        links += [("aps", name, "hears_db", a.hears_db or {}) for name, a in self.aps.items() if a]
+        for kind, name, field, gain_db in links:
             gains = gain_db.values()
             if any(gains) and all(0 <= gain < _LINEAR_GAIN for gain in gains):
                 reason = "these look like linear gains; send decibels, as in -80 for 1e-8"

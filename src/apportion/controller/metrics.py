@@ -3,15 +3,9 @@
 import math
 import time
 from collections import deque
+from typing import Any
 
-from prometheus_client import (
-    CollectorRegistry,
-    Counter,
-    Gauge,
-    Histogram,
-    ProcessCollector,
-    generate_latest,
-)
+import prometheus_client as prometheus
 
 from apportion.controller.ledger import Ledger
 from apportion.controller.publication import Publication
@@ -47,20 +41,11 @@ class Metrics:
     """Counts what the controller does. Call it from the event loop only."""
 
     def __init__(self) -> None:
-        self._registry = registry = CollectorRegistry()
-        ProcessCollector(registry=registry)
-        self._gauges = {
-            name: Gauge(f"apportion_{name}", text, registry=registry)
-            for name, text in _GAUGES.items()
-        }
-        self._counters = {
-            name: Counter(f"apportion_{name}", text, registry=registry)
-            for name, text in _COUNTERS.items()
-        }
-        self._histograms = {
-            name: Histogram(f"apportion_{name}", text, registry=registry, buckets=_BUCKETS_S)
-            for name, text in _HISTOGRAMS.items()
-        }
+        self._registry = prometheus.CollectorRegistry()
+        prometheus.ProcessCollector(registry=self._registry)
+        self._gauges = self._register(prometheus.Gauge, _GAUGES)
+        self._counters = self._register(prometheus.Counter, _COUNTERS)
+        self._histograms = self._register(prometheus.Histogram, _HISTOGRAMS, buckets=_BUCKETS_S)
         self._unplanned: deque[tuple[int, float]] = deque(maxlen=_MOST_TIMED_CHANGES)
         self._planned_revision = -1
 
@@ -100,7 +85,11 @@ class Metrics:
         }
         for name, value in gauges.items():
             self._gauges[name].set(value)
-        return generate_latest(self._registry)
+        return prometheus.generate_latest(self._registry)
+
+    def _register(self, kind: Any, texts: dict[str, str], **more: Any) -> dict[str, Any]:
+        more |= {"namespace": "apportion", "registry": self._registry}
+        return {name: kind(name, text, **more) for name, text in texts.items()}
 
     def _time_covered_changes(self) -> None:
         while self._unplanned and self._unplanned[0][0] <= self._planned_revision:

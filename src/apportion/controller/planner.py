@@ -89,13 +89,13 @@ class Planner:
             try:
                 return _verified(Result(network, self._solve(network, last)))
             except RequiredConflict as conflict:
-                return _verified(self._despite(conflict, network, last))
+                return _verified(self._relaxing_required(conflict, network, last))
         except Exception as error:
             problem = (
                 f"the solve failed ({type(error).__name__}: {error}), "
                 "so the plan is what still holds of the last one"
             )
-            result = self._waiving(network, _carried_over(network, last), problem)
+            result = self._result(network, _carried_over(network, last), problem)
             return _verified(replace(result, cause=error))
 
     def _solve(self, network: Network, last: Plan | None) -> Plan:
@@ -103,23 +103,22 @@ class Planner:
             idle = _carried_over(network, last).allocation
             return make_plan(network, Outcome(idle), self.method, self.objective_for(network))
         sets_channels = "channels" in model_of(network).offers
-        return (self._keeping_channels if sets_channels else self._from)(network, last)
+        return (self._keeping_channels if sets_channels else self._warm_start)(network, last)
 
     def _keeping_channels(self, network: Network, last: Plan | None) -> Plan:
         """Plan on the channels that the APs have, and only on others if those gain enough."""
         home = channels.home_channels(network, last)
         try:
-            plan = self._from(channels.kept_on(network, home), last)
+            plan = self._warm_start(channels.kept_on(network, home), last)
         except RequiredConflict:
-            plan = self._from(network, last)
+            plan = self._warm_start(network, last)
         else:
             search = partial(self._search, start=None, options=self.options)
             if self.reviews and (
                 better := channels.better_channels(network, plan, self.channel_gain, search)
             ):
-                again = replace(self, warm_boost=_MOST_BOOST)._from(
-                    channels.kept_on(network, better), last
-                )
+                thorough = replace(self, warm_boost=_MOST_BOOST)
+                again = thorough._warm_start(channels.kept_on(network, better), last)
                 plan = max(plan, again, key=lambda one: one.served_weight)
         assert plan.ap_channel is not None
         moved = [
@@ -129,7 +128,7 @@ class Planner:
         outcome = Outcome(allocation_of(plan), stop_reason=plan.stop_reason, details=details)
         return make_plan(network, outcome, self.method, plan.objective)
 
-    def _from(self, network: Network, last: Plan | None) -> Plan:
+    def _warm_start(self, network: Network, last: Plan | None) -> Plan:
         if last is None or not last.num_served:
             return self._search(network, None, self.options)
         effort = self.options.get("effort", 1) * self.warm_boost
@@ -147,7 +146,9 @@ class Planner:
             options=options,
         )
 
-    def _despite(self, conflict: RequiredConflict, network: Network, last: Plan | None) -> Result:
+    def _relaxing_required(
+        self, conflict: RequiredConflict, network: Network, last: Plan | None
+    ) -> Result:
         """Serve as many required devices as fit: each outweighs all the others together."""
         share = network.weight / (network.weight.max() or 1.0)
         weight = share + network.required * (share.sum() + 1)
@@ -155,7 +156,7 @@ class Planner:
         outcome = Outcome(
             allocation_of(plan), plan.bound, stop_reason=plan.stop_reason, details=plan.details
         )
-        result = self._waiving(network, outcome, None)
+        result = self._result(network, outcome, None)
         if not result.unmet_required:
             return result
         names = listing([network.device_names[n] for n in conflict.devices])
@@ -171,7 +172,8 @@ class Planner:
         )
         return replace(result, problem=problem)
 
-    def _waiving(self, network: Network, outcome: Outcome, problem: str | None) -> Result:
+    def _result(self, network: Network, outcome: Outcome, problem: str | None) -> Result:
+        """Evaluate an outcome, and stop requiring the devices that it leaves out."""
         plan = make_plan(network, outcome, self.method, self.objective_for(network))
         unmet = network.required & ~plan.served
         if unmet.any():

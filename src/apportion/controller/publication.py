@@ -35,16 +35,12 @@ class Publication:
     @classmethod
     def of(cls, revision: int, result: Result) -> Self:
         """Add what the controller knows to the plan's usual JSON."""
-        sets_channels = "channels" in model_of(result.network).offers
+        counts = ["dropped", "handovers"]
+        if "channels" in model_of(result.network).offers:
+            counts.append("channel_changes")
         document = {
             "revision": revision,
-            "dropped": result.plan.details.get("dropped", 0),
-            "handovers": result.plan.details.get("handovers", 0),
-            **(
-                {"channel_changes": result.plan.details.get("channel_changes", 0)}
-                if sets_channels
-                else {}
-            ),
+            **{name: result.plan.details.get(name, 0) for name in counts},
             "problem": result.problem,
             "unmet_required": result.unmet_required,
             **plan_document(result.plan),

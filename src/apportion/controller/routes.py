@@ -68,7 +68,7 @@ class _JsonRoute(APIRoute):
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
-        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
         raise Refusal(422, "it is given twice in one object", (key,))
     return fields
 

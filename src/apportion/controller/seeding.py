@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from dataclasses import asdict
 from typing import Any
 
@@ -10,12 +9,12 @@ import numpy as np
 from pydantic import ValidationError
 
 from apportion.base import units
-from apportion.base.arrays import Floats
-from apportion.controller.air import air_fields
+from apportion.controller.air import air_fields, links_db
 from apportion.controller.messages import Batch, Refusal
 from apportion.controller.site import DEVICE_OPTIONS, Radio, typical
 from apportion.model.network import Network
 
+_RADIO_SCALARS = ("bandwidth_hz", "csi_error", "csi_error_form")
 _RADIO_ARRAYS = ("demand", "max_power_w", "noise_w", "max_rate", "margin_db")
 
 
@@ -28,9 +27,7 @@ def fingerprint(network: Network) -> str:
 
 def shared_radio(network: Network) -> Radio:
     """The values that all APs or all devices share, which later arrivals get as well."""
-    radio: dict[str, Any] = {
-        name: getattr(network, name) for name in ("bandwidth_hz", "csi_error", "csi_error_form")
-    }
+    radio = {name: getattr(network, name) for name in _RADIO_SCALARS}
     if network.radio is not None:
         radio["radio"] = asdict(network.radio)
     usual = typical(radio)
@@ -62,13 +59,13 @@ def _ap(network: Network, usual: Network, k: int) -> dict[str, Any]:
 
 def _device(network: Network, usual: Network, n: int) -> dict[str, Any]:
     body = _unusual(network, usual, n, (*DEVICE_OPTIONS, "noise_w"))
-    body["gain_db"] = _links_db(network, network.gain[:, n])
+    body["gain_db"] = links_db(network, network.gain[:, n])
     if "noise_w" in body:
         body["noise_dbm"] = float(units.w_to_dbm(body.pop("noise_w")))
     if network.allowed is not None and not network.allowed[:, n].all():
         body["allowed"] = [network.ap_names[k] for k in np.flatnonzero(network.allowed[:, n])]
     if network.csi_error and network.large_scale_gain is not None:
-        body["large_scale_gain_db"] = _links_db(network, network.large_scale_gain[:, n])
+        body["large_scale_gain_db"] = links_db(network, network.large_scale_gain[:, n])
     if network.device_positions_m is not None:
         body["position_m"] = network.device_positions_m[n].tolist()
     return body
@@ -79,8 +76,3 @@ def _unusual(
 ) -> dict[str, Any]:
     values = {name: getattr(network, name)[index].item() for name in fields}
     return {name: value for name, value in values.items() if value != getattr(usual, name)[0]}
-
-
-def _links_db(network: Network, gain: Floats) -> dict[str, float]:
-    links = zip(network.ap_names, units.linear_to_db(gain).tolist(), strict=True)
-    return {name: db for name, db in links if db > -math.inf}

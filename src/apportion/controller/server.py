@@ -89,8 +89,8 @@ class _Server(uvicorn.Server):
         """Uvicorn would accept until the descriptors run out, so it is handed each connection."""
         await super().startup(sockets)
         protocol: Any = self.config.http_protocol_class
-        speak_http = partial(protocol, self.config, self.server_state, {})
-        connections = Connections(self._most, speak_http, self._controller.metrics.refused)
+        http_protocol = partial(protocol, self.config, self.server_state, {})
+        connections = Connections(self._most, http_protocol, self._controller.metrics.refused)
         self._controller.is_crowded = connections.is_crowded
         self._accepting = asyncio.create_task(connections.accept(self._listener))
         self._accepting.add_done_callback(self._stop)

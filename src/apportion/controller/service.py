@@ -36,8 +36,8 @@ class Controller:
         self._planner, usual = planner, typical(ledger.radio)
         self._objective, self._model = planner.objective_for(usual), model_of(usual)
         self.published, self._last_plan = resume(ledger, self._objective)
-        self._inbox: list[tuple[Batch, asyncio.Future[int | Refusal]]] = []
-        self._has_mail, self._has_changed, self._news = (asyncio.Event() for _ in range(3))
+        self._pending: list[tuple[Batch, asyncio.Future[int | Refusal]]] = []
+        self._has_pending, self._has_changed, self._plan_ended = (asyncio.Event() for _ in range(3))
         self._planned_churn = self._reviewed_churn = 0.0
         self._closing = False
         self.is_crowded: Callable[[], bool] = lambda: False
@@ -70,8 +70,8 @@ class Controller:
     async def change(self, batch: Batch) -> int:
         """Apply a batch, and return its revision once it is on the disk. Raises `Refusal`."""
         answer: asyncio.Future[int | Refusal] = asyncio.get_running_loop().create_future()
-        self._inbox.append((batch, answer))
-        self._has_mail.set()
+        self._pending.append((batch, answer))
+        self._has_pending.set()
         result = await answer
         if isinstance(result, Refusal):
             raise result
@@ -104,15 +104,15 @@ class Controller:
                 raise Refusal(503, "the server is shutting down")
             if self._stuck:
                 raise Refusal(503, str(self._planning_problem))
-            await self._news.wait()
+            await self._plan_ended.wait()
         return self.published
 
     async def _keep_storing(self) -> None:
-        while await self._has_mail.wait():
-            self._has_mail.clear()
-            mail, self._inbox = self._inbox, []
-            results = await asyncio.to_thread(self.ledger.commit, [batch for batch, _ in mail])
-            for (_, answer), result in zip(mail, results, strict=True):
+        while await self._has_pending.wait():
+            self._has_pending.clear()
+            pending, self._pending = self._pending, []
+            results = await asyncio.to_thread(self.ledger.commit, [batch for batch, _ in pending])
+            for (_, answer), result in zip(pending, results, strict=True):
                 if isinstance(result, int):
                     self.metrics.acknowledged(result)
                     self._stuck = False
@@ -139,11 +139,11 @@ class Controller:
             publication, problem = await self._on_thread(self._solver, self._replan)
         except Exception as error:  # Keep taking changes: one of them may remove the cause.
             self._stuck = not self._has_changed.is_set()
-            self._tell(f"no plan could be made ({type(error).__name__}: {error})", error)
+            self._set_problem(f"no plan could be made ({type(error).__name__}: {error})", error)
         else:
             self.published, self._last_plan = publication, publication.result.plan
             self.metrics.planned(publication, time.perf_counter() - started)
-            self._tell(problem, publication.result.cause)
+            self._set_problem(problem, publication.result.cause)
         self._wake()
 
     def _replan(self) -> tuple[Publication, str | None]:
@@ -162,7 +162,7 @@ class Controller:
             problem = problem or f"the plan cannot be stored ({error}); a restart may change it"
         return publication, problem
 
-    def _tell(self, problem: str | None, cause: Exception | None) -> None:
+    def _set_problem(self, problem: str | None, cause: Exception | None) -> None:
         """Log a problem when it begins and when it ends, not with each plan."""
         if problem is None and self._planning_problem is not None:
             _log.info("planning is healthy again")
@@ -171,8 +171,8 @@ class Controller:
         self._planning_problem = problem
 
     def _wake(self) -> None:
-        self._news.set()
-        self._news = asyncio.Event()
+        self._plan_ended.set()
+        self._plan_ended = asyncio.Event()
 
     async def _on_thread(self, thread: ThreadPoolExecutor, work: Callable[[], _T]) -> _T:
         job = thread.submit(work)

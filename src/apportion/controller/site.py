@@ -128,10 +128,8 @@ class Site:
         }
 
     def _put_ap(self, row: int, ap: AccessPoint) -> None:
-        max_power_w = (
-            ap.max_power_w if ap.max_power_dbm is None else units.dbm_to_w(ap.max_power_dbm)
-        )
-        self.aps.table[row] = self._or_typical("max_power_w", max_power_w), _point(ap.position_m)
+        power_w = ap.max_power_w if ap.max_power_dbm is None else units.dbm_to_w(ap.max_power_dbm)
+        self.aps.table[row] = self._or_typical("max_power_w", power_w), _point(ap.position_m)
 
     def _put_device(self, row: int, device: Device) -> None:
         noise_w = None if device.noise_dbm is None else units.dbm_to_w(device.noise_dbm)

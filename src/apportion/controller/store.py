@@ -49,7 +49,7 @@ class Store:
         except sqlite3.Error as error:
             raise _cannot_open(path, error) from None
         try:
-            self._take_over()
+            self._lock_and_check()
         except (sqlite3.Error, InputError) as error:
             self._db.close()
             raise _cannot_open(path, error) from None
@@ -98,7 +98,7 @@ class Store:
                 for kind in ("aps", "devices")
             }
 
-    def _take_over(self) -> None:
+    def _lock_and_check(self) -> None:
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
         self._db.execute("PRAGMA synchronous = FULL")
         self._db.execute("PRAGMA fullfsync = ON")  # A plain fsync does not reach the disk on macOS.
