@@ -67,7 +67,7 @@ def test_ctrl_c_shows_the_results_so_far(file, monkeypatch):
 
         return report
 
-    monkeypatch.setattr(comparison, "_labelled", press_during_bb)
+    monkeypatch.setattr(comparison, "labelled", press_during_bb)
     methods = ("--method=equal-pa+nearest", "--method=bb", "--method=brute-force")
     run = run_cli("compare", file, "--json", *methods)
     assert run.code == 130

@@ -47,6 +47,11 @@ def paused() -> Iterator[None]:
         resume()
 
 
+def labelled(label: str, progress: Progress | None) -> Progress:
+    """A callback that passes each report on to `progress`, with `label` before it."""
+    return lambda text: progress(f"{label}, {text}") if progress else None
+
+
 class OutOfTime(Exception):
     """The time limit has passed."""
 

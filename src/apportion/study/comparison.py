@@ -1,13 +1,12 @@
 """Run several methods on one network."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from apportion.base import clock
+from apportion.base.clock import Progress, labelled, now
 from apportion.base.errors import InputError
 from apportion.model.network import Network
 from apportion.model.plan import Interrupted, Plan
-from apportion.radio_models import model_of
 from apportion.solving import solve
 
 
@@ -27,30 +26,26 @@ class Refusal(NamedTuple):
 
 def compare(
     network: Network,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[str],
     *,
     time_limit: float | None = None,
     seed: int = 0,
-    progress: clock.Progress | None = None,
+    progress: Progress | None = None,
 ) -> Iterator[Result | Refusal]:
-    """Solve with each method, or all of the radio model's, giving each `time_limit` seconds.
+    """Solve with each method, giving each `time_limit` seconds.
 
     After Ctrl-C, the interrupted method's best plan is yielded before the interrupt goes on.
     """
-    for method in model_of(network).methods if methods is None else methods:
-        report = _labelled(method, progress)
+    for method in methods:
+        report = labelled(method, progress)
         report("starting")
-        started = clock.now()
+        started = now()
         try:
             plan = solve(network, method=method, time_limit=time_limit, seed=seed, progress=report)
         except Interrupted as stop:
-            yield Result(stop.plan, clock.now() - started)
+            yield Result(stop.plan, now() - started)
             raise
         except InputError as error:
             yield Refusal(method, str(error))
         else:
-            yield Result(plan, clock.now() - started)
-
-
-def _labelled(method: str, progress: clock.Progress | None) -> Callable[[str], None]:
-    return lambda text: progress(f"{method}, {text}") if progress else None
+            yield Result(plan, now() - started)

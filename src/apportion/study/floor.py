@@ -70,10 +70,8 @@ class Floor:
         decades = np.log10(np.maximum(squares, 1.0)) / 2
         beyond = np.maximum(decades - math.log10(_BREAKPOINT_M), 0.0)
         free_space_db = _LOSS_AT_1M_DB + 20 * (math.log10(self.frequency_ghz / _AT_GHZ) + decades)
-        loss: Floats = (
-            free_space_db + (_FAR_DB_PER_DECADE - 20) * beyond + self.wall_loss_db * walls
-        )
-        return loss
+        open_db: Floats = free_space_db + (_FAR_DB_PER_DECADE - 20) * beyond
+        return open_db + self.wall_loss_db * walls
 
     def mutual_loss_db(self, rng: np.random.Generator, at_m: Floats, shadowing_db: float) -> Floats:
         """The loss between each two of these places, with the same shadowing both ways."""

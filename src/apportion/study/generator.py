@@ -107,10 +107,8 @@ class _Disc:
         devices = _points(rng, shape[1], self.radius_m)
         large_scale, gain = np.empty(shape), np.empty(shape)
         for rows in blocks(*shape):
-            distance_km = (
-                np.maximum(_distances(aps[rows], devices), self.min_link_distance_m) / 1000
-            )
-            loss_db = self.loss_at_1km_db + self.loss_per_decade_db * np.log10(distance_km)
+            distance_m = np.maximum(_distances(aps[rows], devices), self.min_link_distance_m)
+            loss_db = self.loss_at_1km_db + self.loss_per_decade_db * np.log10(distance_m / 1000)
             loss_db += shadowing_db * rng.standard_normal(loss_db.shape)
             large_scale[rows] = units.db_to_linear(-loss_db)
             fade = rng.standard_exponential(loss_db.shape)

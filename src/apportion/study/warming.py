@@ -1,6 +1,5 @@
 """JIT warm-up: compile or load kernels ahead of need, by solving a few small networks."""
 
-from collections.abc import Callable
 from functools import partial
 
 from apportion.model import defaults
@@ -15,9 +14,7 @@ def warm_up(model: RadioModel, method: str = defaults.METHOD, objective: str | N
         step()
 
 
-def warm_up_steps(
-    model: RadioModel, method: str, objective: str | None
-) -> list[Callable[[], None]]:
+def warm_up_steps(model: RadioModel, method: str, objective: str | None) -> list[partial[None]]:
     """`warm_up` in steps, for a caller that may want to stop between them."""
     cases = model.warm_ups(method, objective or model.objectives[0])
     return [partial(_run, case) for case in cases]

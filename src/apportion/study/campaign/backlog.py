@@ -31,7 +31,7 @@ class Backlog:
             _Point(index, deque(gaps), sum(map(len, gaps)) * len(spec.methods))
             for index, gaps in enumerate(missing)
         ]
-        self._sharing = deque(point for point in self._points if point.gaps)
+        self._turns = deque(point for point in self._points if point.gaps)
         self._suspects: deque[Block] = deque()
         self.rows_left = sum(point.rows_left for point in self._points)
 
@@ -39,14 +39,14 @@ class Backlog:
         """The next block, or None if all are handed out."""
         if self._suspects:
             return self._suspects.popleft()
-        if not self._sharing:
+        if not self._turns:
             return None
-        point, spec = self._sharing.popleft(), self._spec
+        point, spec = self._turns.popleft(), self._spec
         gap, size = point.gaps.popleft(), self._block_size(point)
         if gap[size:]:
             point.gaps.appendleft(gap[size:])
         if point.gaps:
-            self._sharing.append(point)
+            self._turns.append(point)
         methods = range(len(spec.methods))
         parameters = spec.parameters(point.index)
         return Block(point.index, parameters, gap[:size], methods, spec.seed, spec.history)
@@ -78,6 +78,5 @@ class Backlog:
         if not point.seconds:
             return 1
         timed = point.rows_timed / len(self._spec.methods)
-        return max(
-            1, int(min(timed * _BLOCK_SECONDS / point.seconds, timed * _GROWTH, _MOST_DRAWS))
-        )
+        size = min(timed * _BLOCK_SECONDS / point.seconds, timed * _GROWTH, _MOST_DRAWS)
+        return max(1, int(size))

@@ -2,7 +2,7 @@
 
 import json
 import pickle
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -52,13 +52,10 @@ class Block:
     history: bool
     suspect: bool = False
 
-    def failures(self, error: str) -> list[Row]:
-        """The rows that record `error` for the whole block."""
-        return [
-            Row(self.point, draw, method, draw_seed(self.seed, draw), error=error)
-            for draw in self.draws
-            for method in self.methods
-        ]
+    def blank_rows(self, draw: int) -> list[Row]:
+        """A row for each method on one draw, with no result yet."""
+        seed = draw_seed(self.seed, draw)
+        return [Row(self.point, draw, method, seed) for method in self.methods]
 
 
 class Finished(NamedTuple):
@@ -108,15 +105,13 @@ def _unpack(packed: bytes) -> Sequence[Method]:
     return methods
 
 
-def _run_draw(methods: Sequence[Method], block: Block, draw: int) -> Iterator[Row]:
-    seed = draw_seed(block.seed, draw)
-    blanks = [Row(block.point, draw, method, seed) for method in block.methods]
+def _run_draw(methods: Sequence[Method], block: Block, draw: int) -> list[Row]:
+    rows = block.blank_rows(draw)
     try:
-        network = make_network(block.parameters, seed)
+        network = make_network(block.parameters, rows[0].seed)
     except (InputError, MemoryError) as error:
-        yield from (row._replace(error=_message(error)) for row in blanks)
-    else:
-        yield from (_fill(row, methods[row.method], network, block.history) for row in blanks)
+        return [row._replace(error=_message(error)) for row in rows]
+    return [_fill(row, methods[row.method], network, block.history) for row in rows]
 
 
 def _fill(row: Row, method: Method, network: Network, history: bool) -> Row:

@@ -28,13 +28,6 @@ _INFINITY = re.compile(r"Infinity(?=,?$)", re.MULTILINE)
 _ELSEWHERE = "choose another folder"
 
 
-def manifest(spec: Spec, environments: Sequence[Environment]) -> str:
-    """The JSON that says what a campaign is, and where it ran."""
-    document = {"format": FORMAT, "version": __version__, "spec": spec.document()}
-    text = json.dumps(document | {"environments": list(environments)}, indent=2)
-    return _INFINITY.sub("1e999", text)
-
-
 def parse_manifest(text: bytes) -> tuple[dict[str, Any], str]:
     """The spec, and the version of apportion that ran it."""
     try:
@@ -54,13 +47,14 @@ def environments_in(text: bytes) -> tuple[Environment, ...]:
 
 
 def note_environments(folder: Path, spec: Spec, environments: Sequence[Environment]) -> None:
-    """Write the manifest, with these added to the environments that it has."""
+    """Write the manifest, which says what a campaign is, and add these to where it ran."""
     path = folder / MANIFEST
     known = list(environments_in(path.read_bytes())) if path.exists() else []
-    for one in environments:
-        known += [one] * (one not in known)
+    known += [one for one in environments if one not in known]
+    document = {"format": FORMAT, "version": __version__, "spec": spec.document()}
+    text = json.dumps(document | {"environments": known}, indent=2)
     with atomic_write(path) as temporary:
-        temporary.write_text(manifest(spec, known) + "\n", encoding="utf-8")
+        temporary.write_text(_INFINITY.sub("1e999", text) + "\n", encoding="utf-8")
 
 
 def check_folder(folder: Path, spec: Spec) -> None:

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from types import CodeType
 from typing import Any
 
@@ -30,9 +30,9 @@ class Method:
 
     name: str
     method: str | Callable[..., Any]
-    objective: str = defaults.OBJECTIVE
-    time_limit: float | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+    objective: str
+    time_limit: float | None
+    options: Mapping[str, Any]
 
     def run(self, network: Network, seed: int) -> Plan:
         """Plan one network on one thread."""
@@ -52,13 +52,10 @@ class Method:
 
     def document(self) -> dict[str, Any]:
         """What is stored of this method. A function stands as a fingerprint of its code."""
-        stored = {
-            key: getattr(self, key)
-            for key in ("name", "method", "objective", "time_limit", "options")
-        }
+        stored = dict(vars(self))
         if isinstance(self.method, str):
             return stored
-        digest = hashlib.sha256(_essence(self.method).encode()).hexdigest()
+        digest = hashlib.sha256(_code_text(self.method).encode()).hexdigest()
         return stored | {"method": f"function {digest[:16]}"}
 
     def _evaluate(self, network: Network, answer: object) -> Plan:
@@ -93,12 +90,11 @@ def parse_method(entry: object, time_limit: float | None, objectives: Sequence[s
     with keys.within("options"):
         options = keys.plain(keys.table(given.get("options", {})))
     objective = validation.choice("objective", given.get("objective", objectives[0]), objectives)
-    method = Method(name, what, objective, None, options)
     if callable(what):
         _check_call(what, options)
-    if (limit := given.get("time_limit", time_limit)) is None:
-        return method
-    return replace(method, time_limit=validation.number("time_limit", limit))
+    if (limit := given.get("time_limit", time_limit)) is not None:
+        limit = validation.number("time_limit", limit)
+    return Method(name, what, objective, limit, options)
 
 
 def _require_valid(network: Network, plan: Plan) -> None:
@@ -138,7 +134,7 @@ def _check_call(function: Callable[..., Any], options: Mapping[str, Any]) -> Non
             ) from None
 
 
-def _essence(value: object, depth: int = 8) -> str:
+def _code_text(value: object, depth: int = 8) -> str:
     """Text that changes with a function's own code and the plain values bound to it."""
     parts: list[object]
     if value is None or isinstance(value, str | bytes | int | float):
@@ -162,4 +158,4 @@ def _essence(value: object, depth: int = 8) -> str:
         parts = [getattr(value, "__wrapped__", type(value).__call__)]
     else:
         return type(value).__name__
-    return f"({','.join(_essence(part, depth - 1) for part in parts)})"
+    return f"({','.join(_code_text(part, depth - 1) for part in parts)})"

@@ -20,16 +20,13 @@ from apportion.study.campaign.methods import Method
 Result = tuple[Block, Finished | None]
 
 _WAIT_SECONDS = 0.5
-_ONE_THREAD = dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-        "NUMBA_NUM_THREADS",
-    ),
-    "1",
-)
+_ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+}
 
 
 class Pool(Protocol):
@@ -133,11 +130,11 @@ def drain(ended: queue.SimpleQueue[Any]) -> list[Any]:
 
 def _start_worker() -> Any:
     return loky.ProcessPoolExecutor(
-        1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        1, initializer=_init_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
 
 
-def _follow(parent: int) -> None:
+def _init_worker(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -1,8 +1,7 @@
 """Run a campaign, or resume one."""
 
 import os
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 from apportion.base import validation
@@ -10,8 +9,9 @@ from apportion.base.clock import Progress
 from apportion.base.errors import InputError
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.backlog import Backlog
-from apportion.study.campaign.draws import Finished, Row
-from apportion.study.campaign.environment import Environment, environment
+from apportion.study.campaign.cluster import ClusterPool
+from apportion.study.campaign.draws import Row
+from apportion.study.campaign.environment import Environment
 from apportion.study.campaign.export import csv_rows, csv_writer, write_rows
 from apportion.study.campaign.journal import Journal, open_journal
 from apportion.study.campaign.pools import Pool, ProcessPool, Result, SerialPool
@@ -48,29 +48,22 @@ def run_campaign(
     """
     checked, folder = load_spec(spec, draws), Path(out)
     files.check_folder(folder, checked)
-    with open_pool(workers, scheduler) as pool:
+    with closing(open_pool(workers, scheduler)) as pool:
         return run_on(pool, checked, folder, progress)
 
 
-@contextmanager
-def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
-    """The workers that `run_campaign`'s arguments ask for."""
-    pool: Pool
+def open_pool(workers: int | None, scheduler: str | None) -> Pool:
+    """The workers that `run_campaign`'s arguments ask for. The caller closes the pool."""
     if workers is not None:
         workers = validation.whole_number("workers", workers, low=1, high=_MAX_WORKERS)
     if scheduler is None:
-        pool = SerialPool() if workers == 1 else ProcessPool(workers)
-    elif workers is None:
-        from apportion.study.campaign.cluster import ClusterPool
-
-        pool = ClusterPool(scheduler)
-    else:
+        return SerialPool() if workers == 1 else ProcessPool(workers)
+    if workers is not None:
         raise InputError("a cluster has its own workers; give workers or a scheduler, not both")
-    with closing(pool):
-        yield pool
+    return ClusterPool(scheduler)
 
 
-def run_on(pool: Pool, spec: Spec, folder: Path, progress: Progress | None = None) -> Campaign:
+def run_on(pool: Pool, spec: Spec, folder: Path, progress: Progress | None) -> Campaign:
     """Run what is missing of a campaign, and write its files."""
     check_methods(spec)
     pool.begin(spec.methods)
@@ -115,10 +108,11 @@ def _keep_busy(pool: Pool, backlog: Backlog) -> None:
 def _settle(backlog: Backlog, result: Result) -> list[Row]:
     """The rows to keep. A death is a draw's failure only if it happens when the draw is alone."""
     block, finished = result
-    if finished is None:
-        if not block.suspect:
-            backlog.retry(block)
-            return []
-        finished = Finished(block.failures(_DIED), 0.0, environment())
-    backlog.finish(block, finished.seconds)
-    return finished.rows
+    if finished is not None:
+        backlog.finish(block, finished.seconds)
+        return finished.rows
+    if not block.suspect:
+        backlog.retry(block)
+        return []
+    backlog.finish(block, 0.0)
+    return [row._replace(error=_DIED) for draw in block.draws for row in block.blank_rows(draw)]

@@ -12,6 +12,7 @@ from apportion.base.arrays import Floats
 from apportion.study.campaign.parameters import describe
 from apportion.study.campaign.results import Campaign, grid_of
 from apportion.study.campaign.summary import Moments, groups
+from apportion.study.reproduction.published import Published
 
 
 @dataclass(frozen=True)
@@ -47,18 +48,14 @@ _VALUES: dict[str, Callable[[pa.Table], Floats]] = {
 }
 
 
-def measure(
-    campaign: Campaign, metric: str, published: dict[tuple[str, str, str], float]
-) -> Iterator[Measure]:
+def measure(campaign: Campaign, metric: str, published: Published) -> Iterator[Measure]:
     """A measure for each point and method of a campaign."""
     rows = campaign.rows.filter(pc.field("status") != "failed")
     values = _VALUES[metric](rows) if metric in _VALUES else _column(rows, metric)
     known, moments = ~np.isnan(values), Moments(len(campaign.summary))
     moments.add(groups(rows, campaign.methods)[known], values[known])
-    points = grid_of(campaign).points
-    for row, mean, ci95 in zip(
-        campaign.summary.to_pylist(), moments.mean.tolist(), moments.ci95.tolist(), strict=True
-    ):
+    points, summary = grid_of(campaign).points, campaign.summary.to_pylist()
+    for row, mean, ci95 in zip(summary, moments.mean.tolist(), moments.ci95.tolist(), strict=True):
         key = _setting(points[row["point"]]), row["method"], metric
         if row["failed"] or not np.isnan(mean):
             counts = row["draws"], row["limited"], row["failed"]

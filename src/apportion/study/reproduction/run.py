@@ -1,13 +1,13 @@
 """Run the campaigns behind some of the paper's figures and tables."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from apportion.base import validation
-from apportion.base.clock import Progress
+from apportion.base.clock import Progress, labelled
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.study.campaign.folder import check_folder
@@ -59,22 +59,22 @@ def reproduce(
     for name, spec in specs.items():
         check_folder(out / _FOLDER / name, spec)
     campaigns = {}
-    with open_pool(workers, scheduler) as pool:
+    with closing(open_pool(workers, scheduler)) as pool:
         for n, (name, spec) in enumerate(specs.items(), 1):
-            told = progress and partial(_tell, progress, f"{name} ({n} of {len(specs)})")
-            campaigns[name] = run_on(pool, spec, out / _FOLDER / name, told)
+            report = labelled(f"{name} ({n} of {len(specs)})", progress)
+            campaigns[name] = run_on(pool, spec, out / _FOLDER / name, report)
     return [_gather(name, campaigns) for name in chosen]
-
-
-def _tell(progress: Progress, stage: str, text: str) -> None:
-    progress(f"{stage}, {text}")
 
 
 def _gather(name: str, finished: Mapping[str, Campaign]) -> Reproduction:
     experiment = EXPERIMENTS[name]
     campaigns = [finished[campaign] for campaign in experiment.campaigns]
     example = _first_draw(experiment.example) if experiment.example else None
-    measures = list(_measure_example(experiment, example)) if example else []
+    measures = []
+    for metric in experiment.metrics:
+        for method, plan in example.plans.items() if example else ():
+            key, value = (ONE_DRAW, method, metric), getattr(plan, metric)
+            measures.append(Measure(*key, experiment.published.get(key), value, math.nan, 1))
     measures += [
         found
         for campaign in campaigns
@@ -90,10 +90,3 @@ def _first_draw(campaign: str) -> Example:
     spec = load_spec(CAMPAIGNS[campaign])
     network = make_network(spec.parameters(0), draw_seed(spec.seed, 0))
     return Example(network, {method.name: method.run(network, 0) for method in spec.methods})
-
-
-def _measure_example(experiment: Experiment, example: Example) -> Iterator[Measure]:
-    for metric in experiment.metrics:
-        for method, plan in example.plans.items():
-            key = ONE_DRAW, method, metric
-            yield Measure(*key, experiment.published.get(key), getattr(plan, metric), math.nan, 1)
