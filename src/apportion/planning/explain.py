@@ -48,10 +48,10 @@ def explain(
 
 def _indices(network: Network, devices: Iterable[int | str]) -> Ints:
     index = {name: n for n, name in enumerate(network.device_names)}
+    if isinstance(devices, str) or not isinstance(devices, Iterable):
+        devices = [devices]
     found = []
-    for device in (
-        devices if isinstance(devices, Iterable) and not isinstance(devices, str) else [devices]
-    ):
+    for device in devices:
         if not isinstance(device, str):
             found.append(validation.whole_number("a device", device, high=network.num_devices - 1))
         elif device in index:

@@ -8,7 +8,14 @@ from apportion.base.clock import Clock
 from apportion.base.errors import InputError
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Interrupted, Plan
+from apportion.radio_models import model_of
 from apportion.verification import verify
+
+
+def check_offered(network: Network, tool: str) -> None:
+    """Refuse anything but a network whose radio model offers this tool."""
+    check_network(network)
+    model_of(network).require(tool)
 
 
 def check_plan(network: Network, plan: Plan) -> None:

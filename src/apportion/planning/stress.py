@@ -7,9 +7,9 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.arrays import Floats, frozen
 from apportion.base.clock import Clock, Progress
-from apportion.model.network import Network, check_network
+from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.planning.inputs import check_plan, checked_shadowing_db
+from apportion.planning.inputs import check_offered, check_plan, checked_shadowing_db
 from apportion.planning.settings import DRAWS, MOST_DRAWS
 from apportion.radio_models import model_of
 from apportion.verification import verify
@@ -91,8 +91,7 @@ def stress(
     Raises:
         InputError: the plan is not valid for this network, or nothing varies.
     """
-    check_network(network)
-    model_of(network).require("stress")
+    check_offered(network, "stress")
     shadowing_db = checked_shadowing_db(network, shadowing_db)
     draws = validation.whole_number("draws", draws, low=1, high=MOST_DRAWS)
     rng = np.random.default_rng(validation.whole_number("seed", seed))

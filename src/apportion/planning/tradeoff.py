@@ -9,13 +9,12 @@ from apportion.base import validation
 from apportion.base.clock import Progress
 from apportion.evaluation import make_plan
 from apportion.model import defaults
-from apportion.model.network import Network, check_network
+from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan, allocation_of
 from apportion.model.request import start_clock
-from apportion.planning.inputs import time_share, whole_or_nothing
+from apportion.planning.inputs import check_offered, time_share, whole_or_nothing
 from apportion.planning.settings import MAX_POINTS
-from apportion.radio_models import model_of
 from apportion.solving import solve
 
 # Serving fewer must buy more throughput than this share, which is beyond rounding.
@@ -44,8 +43,7 @@ def tradeoff(
     Raises:
         RequiredConflict: no plan was found that serves all required devices.
     """
-    check_network(network)
-    model_of(network).require("tradeoff")
+    check_offered(network, "tradeoff")
     max_points = validation.whole_number("max_points", max_points, low=2)
     clock = start_clock(time_limit, progress)
     counted = network.replace(weight=None)
@@ -72,7 +70,9 @@ def tradeoff(
                 tries.append(best_with(least, _thinned(counted, start, least), len(counts) - place))
             plans.append(max(tries, key=lambda plan: plan.throughput))
     bound = min(plan.bound for plan in plans)
-    return tuple(_for_network(network, plan, bound) for plan in _undominated(plans))
+    front = _undominated(plans)
+    outcomes = (Outcome(allocation_of(plan), bound, stop_reason=plan.stop_reason) for plan in front)
+    return tuple(make_plan(network, outcome, defaults.METHOD) for outcome in outcomes)
 
 
 def _undominated(plans: Iterable[Plan]) -> list[Plan]:
@@ -93,9 +93,4 @@ def _thinned(network: Network, plan: Plan, count: int) -> Plan:
     num_kept = max(count - (plan.num_served - len(on)), int(required.sum()))
     keep[on[np.lexsort((-worth, ~required))[:num_kept]]] = True
     outcome = Outcome(allocation_of(plan).only(keep), bound=plan.bound)
-    return make_plan(network, outcome, defaults.METHOD)
-
-
-def _for_network(network: Network, plan: Plan, bound: int) -> Plan:
-    outcome = Outcome(allocation_of(plan), bound=bound, stop_reason=plan.stop_reason)
     return make_plan(network, outcome, defaults.METHOD)

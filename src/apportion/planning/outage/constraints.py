@@ -34,9 +34,9 @@ class SampleParams(NamedTuple):
     """The draws on which a chance constraint is evaluated.
 
     Attributes:
-        significance: the chance that the draws flatter a given device.
-        fewest_misses: draws are counted by the misses that they should hold. With this many, doubt
-            costs about a third of the allowed outage.
+        significance: the chance that the draws understate a given device's outage.
+        fewest_misses: draws are counted by the misses that they should hold. With this many, the
+            confidence margin costs about a third of the allowed outage.
         most_misses: and with this many, under a tenth.
         cells_per_pass: devices times draws, so that one pass takes under a second.
         cells_per_second: the same for each second of a time limit, which holds several passes.
@@ -71,9 +71,8 @@ class ChanceConstraints:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
         self._draws = draw(network, shadowing_db, count, rng)
         misses = np.arange(math.ceil(count * outage) + 1)
-        self._rank = count - int(
-            np.count_nonzero(bdtr(misses, count, outage) <= PARAMS.significance)
-        )
+        is_significant = bdtr(misses, count, outage) <= PARAMS.significance
+        self._rank = count - int(np.count_nonzero(is_significant))
         self._mean_gain = mean_gain(network, shadowing_db)
         self._target = units.rate_to_sinr(network.demand)
 

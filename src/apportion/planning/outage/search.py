@@ -233,9 +233,8 @@ def _nearest_aps(network: Network) -> tuple[Ints, Ints]:
     shares = all_lone_shares(network)
     devices = np.flatnonzero(np.isfinite(shares).any(axis=0) & (network.demand > 0))
     nearest = least_few(shares[:, devices], PARAMS.nearest)
-    return devices, np.where(
-        np.isfinite(shares[nearest, devices[:, None]]), nearest, nearest[:, :1]
-    )
+    in_range = np.isfinite(shares[nearest, devices[:, None]])
+    return devices, np.where(in_range, nearest, nearest[:, :1])
 
 
 def _with_idle_aps(network: Network, total_w: Floats) -> Floats:

@@ -11,15 +11,14 @@ from apportion.base.errors import InputError, RequiredConflict
 from apportion.base.text import listing
 from apportion.evaluation import make_plan
 from apportion.model import defaults
-from apportion.model.network import Network, check_network
+from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Interrupted, Plan
 from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import spread
-from apportion.planning.inputs import checked_shadowing_db
+from apportion.planning.inputs import check_offered, checked_shadowing_db
 from apportion.planning.outage.constraints import ChanceConstraints
 from apportion.planning.outage.search import ChanceConstrainedSearch
-from apportion.radio_models import model_of
 
 
 def solve_for_outage(
@@ -44,19 +43,19 @@ def solve_for_outage(
     The other arguments and the errors are those of `solve`, but for the paper's methods, the
     objective "throughput" and `stable`, which are refused.
     """
-    check_network(network)
-    model_of(network).require("outage")
+    check_offered(network, "outage")
     objective = defaults.OBJECTIVE if objective is None else objective
-    outage = _checked_outage(outage)
+    if not 0 < validation.number("outage", outage) < 1:
+        raise InputError(f"outage is {outage!r}; give a chance between 0 and 1, such as 0.05")
+    outage = float(outage)
     shadowing_db = checked_shadowing_db(network, shadowing_db)
     validation.choice("with an outage, method", method, defaults.ENGINE_METHODS)
     validation.choice("with an outage, objective", objective, defaults.OBJECTIVES[:2])
     if stable:
         raise InputError("a plan for an outage cannot also be stable; leave one of the two out")
     clock = start_clock(time_limit, progress)
-    constraints = ChanceConstraints(
-        network, outage, shadowing_db, validation.whole_number("seed", seed), clock
-    )
+    seed = validation.whole_number("seed", seed)
+    constraints = ChanceConstraints(network, outage, shadowing_db, seed, clock)
     search = ChanceConstrainedSearch(constraints, clock, seed, options)
     try:
         search.run(method, start)
@@ -80,12 +79,6 @@ def solve_for_outage(
     if stop_reason == "interrupted":
         raise Interrupted(plan)
     return plan
-
-
-def _checked_outage(outage: float) -> float:
-    if not 0 < validation.number("outage", outage) < 1:
-        raise InputError(f"outage is {outage!r}; give a chance between 0 and 1, such as 0.05")
-    return float(outage)
 
 
 def _required_conflict(network: Network, outage: float) -> RequiredConflict:

@@ -36,9 +36,8 @@ def first_fit(network: Network, devices: Ints, always: Assignment) -> list[Power
         _fill(empty.copy(), choices, np.array(network.max_power_w), order, ap)
         if (ap < 0).all():
             break
-        slots.append(
-            _at_least_power(network, always.join(Assignment(devices[order], ap).take(ap >= 0)))
-        )
+        links = always.join(Assignment(devices[order], ap).take(ap >= 0))
+        slots.append(_at_least_power(network, links))
         order = order[ap < 0]
     return [slot for slot in slots if slot is not None]
 

@@ -9,14 +9,13 @@ import numpy as np
 from apportion.base.clock import Progress
 from apportion.evaluation import make_plan
 from apportion.model import defaults
-from apportion.model.network import Network, check_network
+from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan
 from apportion.model.request import start_clock
 from apportion.one_channel.analysis.assignment import Powered, powered, spread
-from apportion.planning.inputs import time_share, whole_or_nothing
+from apportion.planning.inputs import check_offered, time_share, whole_or_nothing
 from apportion.planning.schedule.search import SlotSearch
-from apportion.radio_models import model_of
 from apportion.solving import solve
 
 
@@ -69,8 +68,7 @@ def schedule(
     Raises:
         RequiredConflict: no plan was found that serves all required devices.
     """
-    check_network(network)
-    model_of(network).require("schedule")
+    check_offered(network, "schedule")
     clock = start_clock(time_limit, progress)
     clock.report("filling one slot")
     with whole_or_nothing():

@@ -75,23 +75,16 @@ class SlotSearch:
         best = self._completed([])
         enough, weight = self.bound(best), np.ones(self._network.num_devices)
         work = max(len(best), 1) * self._solve_work
-        passes = (
-            int(np.clip(PARAMS.work / work, 1, PARAMS.most_passes))
-            if work <= PARAMS.most_work
-            else 0
-        )
-        for turn in range(passes):
+        passes = int(np.clip(PARAMS.work / work, 1, PARAMS.most_passes))
+        for turn in range(passes if work <= PARAMS.most_work else 0):
             if self._clock.expired or self._rank(best)[:2] <= (0, enough):
                 break
             slots = self._completed(self._one_after_another(weight, len(best)))
             best = min(best, slots, key=self._rank)
             for place, slot in enumerate(slots):
                 weight[slot.links.devices] *= math.exp(place / len(slots) / math.sqrt(turn + 1))
-        return (
-            self._squeezed(best, enough)
-            if PARAMS.most_swaps * self._solve_work <= PARAMS.work
-            else best
-        )
+        may_swap = PARAMS.most_swaps * self._solve_work <= PARAMS.work
+        return self._shortened_by_swaps(best, enough) if may_swap else best
 
     def missing(self, slots: Sequence[Powered]) -> Ints:
         """The devices in range that are in none of these slots."""
@@ -140,7 +133,7 @@ class SlotSearch:
             waiting = np.setdiff1d(waiting, slot.links.devices)
         return slots
 
-    def _squeezed(self, best: list[Powered], enough: int) -> list[Powered]:
+    def _shortened_by_swaps(self, best: list[Powered], enough: int) -> list[Powered]:
         """Empty the smallest slot by swaps with the others. A device gains weight as it waits."""
         slots, waiting = list(best), self._devices[:0]
         weight = np.ones(self._network.num_devices)
