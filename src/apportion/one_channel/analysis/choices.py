@@ -21,11 +21,8 @@ class Choices(NamedTuple):
 @step
 def share_if_it_fits(response: Floats, choices: Choices, device: int, choice: int) -> float:
     """The share of its AP's power limit that the device would get; infinite if it does not fit."""
-    snr, cost, floor = (
-        choices.snr[device],
-        choices.cost[device, choice],
-        choices.floor[device, choice],
-    )
+    snr = choices.snr[device]
+    cost, floor = choices.cost[device, choice], choices.floor[device, choice]
     load = load_if_it_fits(response, choices.ap[device, choice], snr, cost, floor)
     return share_on_joining(response, snr, cost, floor, load) if load < 1 else math.inf
 

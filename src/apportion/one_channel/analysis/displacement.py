@@ -49,9 +49,8 @@ class Displacer:
             rows=np.arange(network.num_aps),
         )
         self._devices, self._target = links.devices, target_sinr(network) * (1 + CLAIM_PADDING)
-        breadth = PARAMS.work / max(
-            1, (network.num_devices - len(links.devices)) * network.num_aps**2
-        )
+        num_unserved = network.num_devices - len(links.devices)
+        breadth = PARAMS.work / max(1, num_unserved * network.num_aps**2)
         self._aps_tried = int(np.clip(breadth / PARAMS.most_width, 1, PARAMS.most_aps_tried))
         self._queues = _queues(network, headroom, int(np.clip(breadth, 1, PARAMS.most_width)))
         self._work = self._response.copy()

@@ -26,12 +26,7 @@ class Queues(NamedTuple):
 
 @kernel
 def make_room(
-    response: Floats,
-    choices: Choices,
-    queues: Queues,
-    device: int,
-    displaced: Ints,
-    heard: Floats,
+    response: Floats, choices: Choices, queues: Queues, device: int, displaced: Ints, heard: Floats
 ) -> int:
     """Remove devices until `device` fits on its first choice, then put back all that still fit.
 
@@ -81,11 +76,10 @@ def _best_removal(
                 continue
             utilisation = _utilisation(response, choices, device, other, heard, received)
             weight = queues.weight[other]
-            merit = (
-                -weight * (1 + 1e-9 * utilisation)
-                if utilisation <= 1
-                else (1 / utilisation - 1 / now) / weight
-            )
+            if utilisation <= 1:
+                merit = -weight * (1 + 1e-9 * utilisation)
+            else:
+                merit = (1 / utilisation - 1 / now) / weight
             if best < 0 or (utilisation <= 1, merit) > (enough, best_merit):
                 best, best_merit, enough = other, merit, utilisation <= 1
             seen += 1
@@ -96,12 +90,7 @@ def _best_removal(
 
 @step
 def _utilisation(
-    response: Floats,
-    choices: Choices,
-    device: int,
-    other: int,
-    heard: Floats,
-    received: float,
+    response: Floats, choices: Choices, device: int, other: int, heard: Floats, received: float
 ) -> float:
     """A link's cost over the most that would fit, once `other` (-1 for nobody) is removed."""
     ap = choices.ap[device, 0]

@@ -61,7 +61,7 @@ class Headroom:
         self._room_by_limit = room
         own_share = self.choice.cost * self.snr[np.arange(len(self.snr)), self.links.ap]
         self._own_share = sum_by_ap(num_aps, self.links.ap, own_share)[:, None]
-        self._knock_on = response[:num_aps] - np.eye(num_aps)
+        self._induced = response[:num_aps] - np.eye(num_aps)
 
     def offers(self, newcomers: Network) -> Offers:
         """What each AP offers to each of these devices, taken one at a time."""
@@ -70,19 +70,17 @@ class Headroom:
         received_w = self.response[TOTAL] @ gain + newcomers.noise_w + terms.extra_noise_w
         with np.errstate(all="ignore"):
             cost = link_cost(newcomers, target_sinr(newcomers) * (1 + CLAIM_PADDING)) / max_power_w
-            echo = self._knock_on @ gain
-            disturbance = received_w / self._room + echo
+            feedback = self._induced @ gain
+            disturbance = received_w / self._room + feedback
             utilisation = np.minimum(cost * (disturbance + gain), np.finfo(float).max)
-            load = cost * (echo + gain)
+            load = cost * (feedback + gain)
+            sinr = terms.signal * max_power_w / (disturbance + terms.error_gain * max_power_w)
             return Offers(
                 utilisation=np.where(np.isfinite(all_lone_shares(newcomers)), utilisation, np.inf),
                 load=load,
                 own_load=cost * gain + self._own_share,
                 share=cost * received_w / (1 - load),
-                max_demand=_demand_met(
-                    newcomers,
-                    terms.signal * max_power_w / (disturbance + terms.error_gain * max_power_w),
-                ),
+                max_demand=_demand_met(newcomers, sinr),
             )
 
     def limits_passed(self, ap: int, share: float) -> tuple[int, ...]:

@@ -17,33 +17,27 @@ def explain(network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation
     for part in blocks(len(devices), network.num_aps):
         offers = headroom.offers(with_devices(network, devices[part]))
         for column, device in enumerate(devices[part].tolist()):
-            ap, displaces = displacer.cheapest(device, offers.utilisation[:, column])
-            yield _explanation(network, headroom, offers, column, device, ap, displaces)
+            offer = Offers(*(array[:, column] for array in offers))
+            yield _explanation(network, headroom, displacer, offer, device)
 
 
 def _explanation(
-    network: Network,
-    headroom: Headroom,
-    offers: Offers,
-    column: int,
-    device: int,
-    ap: int | None,
-    displaces: tuple[int, ...] | None,
+    network: Network, headroom: Headroom, displacer: Displacer, offer: Offers, device: int
 ) -> Explanation:
+    ap, displaces = displacer.cheapest(device, offer.utilisation)
+    lacking: tuple[int, ...] = ()
     if ap is None:
         capped = network.demand[device] > network.max_rate[device]
         reason = "top-rate" if capped else "out-of-range"
     elif displaces == ():
         reason = "fits"
-    elif offers.own_load[ap, column] >= 1:
+    elif offer.own_load[ap] >= 1:
         reason = "ap-full"
+    elif offer.load[ap] >= 1:
+        reason = "interference"
     else:
-        reason = "interference" if offers.load[ap, column] >= 1 else "budget"
-    lacking: tuple[int, ...] = ()
-    if ap is not None and reason == "budget":
-        lacking = headroom.limits_passed(ap, offers.share[ap, column])
-    demands = offers.max_demand[:, column]
-    max_demand = float(demands.max(initial=0.0))
+        reason, lacking = "budget", headroom.limits_passed(ap, offer.share[ap])
+    max_demand = float(offer.max_demand.max(initial=0.0))
     return Explanation(
         device=device,
         name=network.device_names[device],
@@ -52,6 +46,6 @@ def _explanation(
         budget_ap=lacking[0] if lacking else None,
         budget_aps=lacking,
         max_demand=max_demand,
-        max_demand_ap=int(demands.argmax()) if max_demand > 0 else None,
+        max_demand_ap=int(offer.max_demand.argmax()) if max_demand > 0 else None,
         displaces=displaces,
     )

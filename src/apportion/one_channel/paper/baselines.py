@@ -18,9 +18,8 @@ def nearest_aps(network: Network, usable: Bools) -> Ints:
     aps, devices = network.ap_positions_m, network.device_positions_m
     if aps is None or devices is None:
         return strongest_aps(network, usable)
-    axes = range(min(aps.shape[1], devices.shape[1]))
     closeness = np.zeros(usable.shape)
-    for axis in axes:
+    for axis in range(min(aps.shape[1], devices.shape[1])):
         closeness -= np.subtract.outer(aps[:, axis], devices[:, axis]) ** 2
     return _best(closeness, usable)
 

@@ -19,7 +19,7 @@ from apportion.one_channel.paper import tree
 from apportion.one_channel.paper.channel import Channel
 from apportion.one_channel.paper.least_power import serving_powers
 from apportion.one_channel.paper.options import TreeOptions
-from apportion.one_channel.paper.run import Run, burst_length
+from apportion.one_channel.paper.run import Run
 from apportion.one_channel.paper.tree import Levels, branch, power_with
 
 
@@ -72,7 +72,7 @@ def branch_and_bound(
 def _grow(grown: _Tree, levels: Levels, most_levels: int, options: TreeOptions, run: Run) -> None:
     """Lines 3 to 15."""
     num_levels, num_aps = levels.gain.shape
-    nodes = tree.root(num_aps)[None]
+    nodes = np.zeros((1, num_aps + 1, num_aps))  # The root holds no device.
     for level in range(num_levels):
         run.clock.report(f"level {level + 1:,}, {grown.nodes:,} nodes")
         power_w = _test_level(levels, nodes, level, run)
@@ -118,21 +118,14 @@ def _test_level(levels: Levels, nodes: Floats, level: int, run: Run) -> Floats:
     """Lines 5 to 14: the least power of each choice, infinite where it is pruned."""
     num_aps = len(levels.max_power_w)
     power_w = np.empty((len(nodes), num_aps))
-    length = burst_length(3 * num_aps**2)
-    for first in range(0, len(nodes), length):
-        if run.due():
-            break
-        _test(levels, nodes[first : first + length], level, power_w[first : first + length])
+    for part in run.bursts(len(nodes), 3 * num_aps**2):
+        _test(levels, nodes[part], level, power_w[part])
     return power_w.ravel()
 
 
 def _next_level(levels: Levels, nodes: Floats, level: int, choices: Ints, run: Run) -> Floats:
     children = np.empty((len(choices), *nodes.shape[1:]))
-    length = burst_length(3 * nodes[0].size)
-    for first in range(0, len(choices), length):
-        if run.due():
-            break
-        part = slice(first, first + length)
+    for part in run.bursts(len(choices), 3 * nodes[0].size):
         _branch_all(levels, nodes, level, choices[part], children[part])
     return children
 

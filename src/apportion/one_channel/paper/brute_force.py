@@ -13,6 +13,7 @@ from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.errors import InputError, RequiredConflict
 from apportion.base.text import listing
 from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import copy
 from apportion.model.allocation import Allocation
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
@@ -119,15 +120,13 @@ def _search(
 def _start(levels: Levels, weight: Floats, required: Bools) -> _Walk:
     num_levels, num_aps = levels.gain.shape
     most_held = np.count_nonzero(levels.tolerance.any(axis=1))
-    nodes = np.empty((most_held + 1, num_aps + 1, num_aps))
-    nodes[0] = tree.root(num_aps)
     return _Walk(
         weight=weight,
         weight_left=np.append(np.cumsum(weight[::-1])[::-1], 0.0),
         required=required,
         choice=np.full(num_levels + 1, -1),
         merit=np.zeros((num_levels + 1, 3)),
-        nodes=nodes,
+        nodes=np.zeros((most_held + 1, num_aps + 1, num_aps)),
         best_choice=np.full(num_levels, num_aps),
         best_merit=np.array([-1.0, 0.0, 0.0]),
         place=np.zeros(2, np.int64),
@@ -145,10 +144,8 @@ def _advance(levels: Levels, walk: _Walk, steps: int) -> bool:
         if walk.choice[level] > len(levels.max_power_w) or not _may_win(walk, level):
             level -= 1
         elif level == len(walk.weight):
-            for i in range(level):
-                walk.best_choice[i] = walk.choice[i]
-            for i in range(3):
-                walk.best_merit[i] = walk.merit[level, i]
+            copy(walk.best_choice, walk.choice)
+            copy(walk.best_merit, walk.merit[level])
             level -= 1
         elif _choose(levels, walk, level):
             level += 1
@@ -175,8 +172,7 @@ def _choose(levels: Levels, walk: _Walk, level: int) -> bool:
     """Apply this level's choice, if it is feasible."""
     k, merit = walk.choice[level], walk.merit
     if k == len(levels.max_power_w):
-        for i in range(3):
-            merit[level + 1, i] = merit[level, i]
+        copy(merit[level + 1], merit[level])
         return not walk.required[level]
     held = int(merit[level, _COUNT])
     walk.place[_NODES] += 1

@@ -11,8 +11,8 @@ from apportion.one_channel.paper.channel import (
     Channel,
     allocate,
     estimation_error_w,
-    listen,
     satisfied,
+    update_sinr,
 )
 from apportion.one_channel.paper.run import Run, burst_length
 
@@ -58,7 +58,7 @@ def _take_turn(channel: Channel, game: Allocation, protected: Bools, n: int) -> 
     """Lines 6 to 15: device n tries every AP. Say whether it moved."""
     home, power_w = game.ap[n], game.power_w[n]
     game.ap[n], game.power_w[n] = -1, 0.0
-    listen(channel, game)  # With n taken out, each trial only adds interference.
+    update_sinr(channel, game)  # With n taken out, each trial only adds interference.
     game.power_w[n] = power_w
     best, most = home, -1.0
     for k in range(len(game.total_w)):

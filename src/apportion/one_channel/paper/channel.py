@@ -7,6 +7,7 @@ import numpy as np
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints, frozen
 from apportion.compiled.jit import kernel, step, vector_step
+from apportion.compiled.vectors import fill
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.one_channel.equations.links import target_sinr
@@ -27,7 +28,7 @@ class Channel(NamedTuple):
 
 
 class Allocation(NamedTuple):
-    """The paper's variables (Psi, p), and what `listen` derives from them."""
+    """The paper's variables (Psi, p), and what `update_sinr` derives from them."""
 
     ap: Ints  # (devices,) -1 for a device with no usable link
     power_w: Floats  # (devices,)
@@ -79,11 +80,11 @@ def score(channel: Channel, allocation: Allocation) -> tuple[int, float]:
 
 @kernel
 def _refresh(channel: Channel, allocation: Allocation) -> None:
-    listen(channel, allocation)
+    update_sinr(channel, allocation)
 
 
 @step
-def listen(channel: Channel, allocation: Allocation) -> None:
+def update_sinr(channel: Channel, allocation: Allocation) -> None:
     """Equation (5) for all devices, in O(aps x devices)."""
     ap, power_w, total_w = allocation.ap, allocation.power_w, allocation.total_w
     disturbance_w, sinr = allocation.disturbance_w, allocation.sinr
@@ -123,13 +124,6 @@ def sum_siblings(ap: Ints, value: Floats, total: Floats, siblings: Floats) -> No
         if ap[n] >= 0:
             siblings[n] += total[ap[n]]
             total[ap[n]] += value[n]
-
-
-@step
-def fill(array: Floats, value: float) -> None:
-    """Set every item. Slice assignment would compile slowly."""
-    for i in range(len(array)):
-        array[i] = value
 
 
 @vector_step

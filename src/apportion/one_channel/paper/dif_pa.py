@@ -4,6 +4,7 @@ import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Bools, Floats, Ints
+from apportion.model.allocation import sum_by_ap
 from apportion.one_channel.paper.baselines import equal_powers
 from apportion.one_channel.paper.channel import Allocation, Channel, allocate, satisfied
 from apportion.one_channel.paper.fixed_point import iterate
@@ -41,7 +42,7 @@ def feasible_point(
     need.
     """
     free_w = np.where(pinned, 0.0, free_w)
-    others_w = np.bincount(ap + 1, free_w, len(channel.max_power_w) + 1)[1:].astype(np.float64)
+    others_w = sum_by_ap(len(channel.max_power_w), ap, free_w)
     pinned_ap = np.where(pinned & (pinned_sinr > 0), ap, -1)
     response = least_powers(channel, pinned_ap, pinned_sinr, others_w)
     if response is None:

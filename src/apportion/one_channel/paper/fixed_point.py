@@ -11,7 +11,8 @@ import numpy as np
 
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.compiled.jit import kernel, step, vector_step
-from apportion.one_channel.paper.channel import Allocation, Channel, fill, listen, sum_siblings
+from apportion.compiled.vectors import copy, fill
+from apportion.one_channel.paper.channel import Allocation, Channel, sum_siblings, update_sinr
 from apportion.one_channel.paper.options import PowerOptions
 from apportion.one_channel.paper.run import Run, burst_length
 
@@ -136,8 +137,7 @@ def _sweep(channel: Channel, allocation: Allocation, state: Iteration) -> None:
     """Equation (38): every power from (35a) or (35b), at multipliers that keep the limits."""
     ap, power_w = allocation.ap, allocation.power_w
     _price_interference(channel, allocation, state)
-    for k in range(len(state.room_w)):
-        state.room_w[k] = channel.max_power_w[k]
+    copy(state.room_w, channel.max_power_w)
     for n in range(len(ap)):
         state.before_w[n] = power_w[n]
         if state.pinned_sinr[n] > 0:
@@ -147,7 +147,7 @@ def _sweep(channel: Channel, allocation: Allocation, state: Iteration) -> None:
         else:
             power_w[n] = 0.0
     _share_room(allocation, state)
-    listen(channel, allocation)
+    update_sinr(channel, allocation)
 
 
 @step

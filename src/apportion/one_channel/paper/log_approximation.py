@@ -39,11 +39,8 @@ def strongest_alone(channel: Channel, start: Allocation) -> Allocation:
     if len(on):
         link = start.ap[on], on
         max_power_w = channel.max_power_w[start.ap[on]]
-        floor_w = (
-            channel.noise_w[on]
-            + channel.extra_noise_w[link]
-            + channel.error_gain[link] * max_power_w
-        )
+        floor_w = channel.noise_w[on] + channel.extra_noise_w[link]
+        floor_w += channel.error_gain[link] * max_power_w
         with np.errstate(over="ignore"):
             best = np.argmax(channel.signal[link] * max_power_w / floor_w / channel.target[on])
         power_w[on[best]] = max_power_w[best]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,8 +11,6 @@ from apportion.base.arrays import Ints
 from apportion.base.errors import InputError
 from apportion.model.network import Network
 from apportion.model.request import Request
-
-_Options = TypeVar("_Options", bound="Options")
 
 
 def _setting(default: float, low: float, high: float = 1e18) -> Any:
@@ -24,7 +22,7 @@ class Options:
     """No settings. Subclasses add theirs as fields."""
 
     @classmethod
-    def of(cls: type[_Options], request: Request) -> _Options:
+    def of(cls, request: Request) -> Self:
         """The request's options, checked, with defaults for the rest."""
         known = {setting.name: setting for setting in fields(cls)}
         request.accept_options(known)
@@ -81,11 +79,11 @@ class BruteForceOptions(Options):
 
 def device_order(network: Network, order: object, seed: int) -> Ints:
     """Line 2 of Algorithm 1. Devices that a list leaves out follow it, in input order."""
-    if isinstance(order, str) and order == "input":
-        return np.arange(network.num_devices)
-    if isinstance(order, str) and order == "random":
-        return np.random.default_rng(seed).permutation(network.num_devices)
     if isinstance(order, str):
+        if order == "input":
+            return np.arange(network.num_devices)
+        if order == "random":
+            return np.random.default_rng(seed).permutation(network.num_devices)
         order = [item.strip() for item in order.split(",")]
     if not isinstance(order, Iterable):
         raise InputError(f"option order is {order!r}; give 'input', 'random', or a list of devices")

@@ -1,6 +1,7 @@
 """One run of a method: short bursts of compiled work, why they ended, and what they counted."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from apportion.base.clock import Clock
 
@@ -21,6 +22,14 @@ class Run:
         if self.stop_reason != "interrupted" and self.clock.expired:
             self.stop_reason = "time-limit"
         return self.cut_short
+
+    def bursts(self, count: int, operations_each: int) -> Iterator[slice]:
+        """`range(count)` in slices of one burst each, for as long as the run may go on."""
+        length = burst_length(operations_each)
+        for first in range(0, count, length):
+            if self.due():
+                return
+            yield slice(first, first + length)
 
     @property
     def cut_short(self) -> bool:

@@ -1,9 +1,9 @@
 """Nodes of a search over associations, for Algorithm 1 and brute force.
 
 A node is a set of devices with their APs, held as an (aps + 1, aps) matrix. Its last row is each
-AP's total power at the optimum of (13). Row k is the echo of one more watt from AP k: how much
+AP's total power at the optimum of (13). Row k is the response to one more watt from AP k: how much
 each AP must add so that the node's devices stay served. From these, (13) and (14) for one more
-device take O(aps).
+device take O(aps). The root, which holds no device, is all zero.
 """
 
 from typing import NamedTuple
@@ -36,20 +36,13 @@ def levels_of(channel: Channel, devices: Ints, scale: float) -> Levels:
     tolerance = tolerances(channel, channel.target * scale, slice(None), devices)
     floor_w = channel.noise_w[devices] + channel.extra_noise_w[:, devices]
     with np.errstate(all="ignore"):
-        fits_alone = channel.usable[:, devices] & (
-            floor_w <= tolerance * channel.max_power_w[:, None]
-        )
+        fits_alone = floor_w <= tolerance * channel.max_power_w[:, None]
     return Levels(
         channel.gain[:, devices].T.copy(),
-        np.where(fits_alone, tolerance, 0.0).T.copy(),
+        np.where(fits_alone & channel.usable[:, devices], tolerance, 0.0).T.copy(),
         floor_w.T.copy(),
         channel.max_power_w,
     )
-
-
-def root(num_aps: int) -> Floats:
-    """The node that holds no device."""
-    return np.zeros((num_aps + 1, num_aps))
 
 
 @step
@@ -84,7 +77,7 @@ def branch(levels: Levels, node: Floats, level: int, k: int, child: Floats) -> N
 
 @step
 def _spare_tolerance(levels: Levels, node: Floats, level: int, k: int) -> float:
-    """What the link can bear for each watt, less the echo of that watt."""
+    """What the link can bear for each watt, less what it hears of the response to that watt."""
     tolerance: float = levels.tolerance[level, k]
     return tolerance - _heard(levels, node, level, k) if tolerance > 0 else 0.0
 
