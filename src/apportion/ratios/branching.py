@@ -18,12 +18,10 @@ _TIE = 0.02
 @step
 def choose_ratio(items: Items, path: Path, level: int) -> float:
     """Write the best split of a ratio into the node. Give the geometric mean of its losses."""
-    node, ratio, slope, num_aps = (
-        path.nodes[level],
-        path.ratio[level],
-        path.system,
-        len(items.num_links),
-    )
+    node = path.nodes[level]
+    ratio = path.ratio[level]
+    slope = path.system
+    num_aps = len(items.num_links)
     for k in range(num_aps):
         own = path.slope[path.source[level, k], k]
         for j in range(num_aps + 1):
@@ -79,10 +77,8 @@ def choose_link(items: Items, path: Path, level: int, rival: float) -> tuple[flo
         sack = path.knapsacks[path.source[level, k], k]
         size = price_pool(items, path, level, k, sack.pool)
         room, _, key, critical = fill_greedily(items, path, k, sack.pool, size, sack.key)
-        devices, weights = (
-            path.arena[k, DEVICE, span(items, path, k, sack.pool)],
-            path.arena[k, WEIGHT, span(items, path, k, sack.pool)],
-        )
+        devices = path.arena[k, DEVICE, span(items, path, k, sack.pool)]
+        weights = path.arena[k, WEIGHT, span(items, path, k, sack.pool)]
         fill(path.system[k], 0.0)
         for i in range(size):
             if path.keys[k, i] > min(key, 1e300) or i == critical:

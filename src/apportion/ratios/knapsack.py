@@ -35,13 +35,11 @@ def solve_knapsack(items: Items, path: Path, level: int, k: int) -> None:
         if pool < 0 or key <= path.knapsacks[pool, k].rest:
             break
         pool, guess = path.knapsacks[pool, k].parent, min(key, path.knapsacks[pool, k].rest)
-    sack.pool, sack.end, sack.key, sack.weight, path.source[level, k] = (
-        pool,
-        end,
-        key,
-        weight,
-        level,
-    )
+    sack.pool = pool
+    sack.end = end
+    sack.key = key
+    sack.weight = weight
+    path.source[level, k] = level
     sack.bound = -math.inf if key == FORCED else _bound(items, k, weight, room, key)
 
 

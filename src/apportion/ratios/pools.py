@@ -84,10 +84,8 @@ def _to_airtime(items: Items, path: Path, k: int, pool: int, loads: Floats, shar
         most_load, time = curve.most_load[rung], curve.time[rung]
         for i in range(len(loads)):
             shares[i] = time if loads[i] <= most_load else shares[i]
-    demand, least = (
-        path.arena[k, DEMAND, span(items, path, k, pool)],
-        path.arena[k, LEAST_TIME, span(items, path, k, pool)],
-    )
+    demand = path.arena[k, DEMAND, span(items, path, k, pool)]
+    least = path.arena[k, LEAST_TIME, span(items, path, k, pool)]
     for i in range(len(loads)):
         shares[i] = demand[i] * max(shares[i], least[i])
 
@@ -106,10 +104,8 @@ def narrow_pool(items: Items, path: Path, level: int, k: int, size: int, most_ke
         path.order[length] = i
         length += keys[i] < most_key
     for row in range(items.table.shape[1]):
-        old, new = (
-            path.arena[k, row, span(items, path, k, sack.pool)],
-            path.arena[k, row, sack.end :],
-        )
+        old = path.arena[k, row, span(items, path, k, sack.pool)]
+        new = path.arena[k, row, sack.end :]
         for i in range(length):
             new[i] = old[path.order[i]]
     sack.start, sack.length, sack.rest, sack.parent = sack.end, length, most_key, sack.pool

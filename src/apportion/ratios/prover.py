@@ -184,10 +184,8 @@ class RatioProver:
         pruned = max(float(path.cursor.best_pruned) for path in self._paths)
         if grain := self.items.grain:
             pruned = grain * math.floor(max(pruned, 0.0) / grain + 1e-9)
-        self.bound, self._is_stepping = (
-            min(self.bound, max(self.weight, self._stuck, pruned)),
-            False,
-        )
+        self.bound = min(self.bound, max(self.weight, self._stuck, pruned))
+        self._is_stepping = False
         work, (last_need, last_work) = self.work - self._began, self._last
         self._last, self._longest = (self._need, work), self._longest * (1 + (not grain))
         if last_work < PARAMS.least_step or work <= last_work or last_need <= self._need:

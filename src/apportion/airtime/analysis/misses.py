@@ -26,10 +26,8 @@ def count_misses(
 
     A link that could not meet its demand in all of its AP's time fails alone, and takes none.
     """
-    sharing, ap = (
-        sharing_of(allocation_of(plan)),
-        np.where(plan.served & (plan.demand > 0), plan.ap, -1),
-    )
+    sharing = sharing_of(allocation_of(plan))
+    ap = np.where(plan.served & (plan.demand > 0), plan.ap, -1)
     members = {int(k): np.flatnonzero(ap == k) for k in np.unique(ap[ap >= 0])}
     medium, bare = Medium(network, sharing), network.replace(margin_db=0.0)
     room = radio_of(network).max_airtime * (1 + TOLERANCE) - rates.taken_by_neighbours(

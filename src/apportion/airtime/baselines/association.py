@@ -53,10 +53,8 @@ def steered(network: Network, sharing: TimeSharing) -> Ints:
 
     Each device moves once at most, and those that lose the least airtime by it go first.
     """
-    choices, devices = (
-        strongest_aps(network, sharing.ap_power_w, PARAMS.candidates),
-        np.arange(network.num_devices),
-    )
+    choices = strongest_aps(network, sharing.ap_power_w, PARAMS.candidates)
+    devices = np.arange(network.num_devices)
     need = np.array([airtime_needed(network, ap, sharing) for ap in choices])
     heard_w = sharing.ap_power_w[choices] * network.gain[choices, devices]
     need[heard_w < heard_w[0] * units.db_to_linear(-PARAMS.well_db)] = np.inf

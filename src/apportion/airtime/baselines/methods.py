@@ -25,10 +25,8 @@ def run(network: Network, request: Request) -> Outcome:
         return Outcome(settings.idle_allocation(network))
     rng = np.random.default_rng(request.seed)
     if request.method == "openwifi-rrm":
-        channel, power_w = (
-            tuning.least_used_channels(network, rng),
-            tuning.neighbourly_power_w(network),
-        )
+        channel = tuning.least_used_channels(network, rng)
+        power_w = tuning.neighbourly_power_w(network)
     else:
         channel, power_w = tuning.greedy_channels(network, rng), settings.full_power_w(network)
     sharing = TimeSharing(

@@ -70,11 +70,9 @@ def neighbourly_power_w(network: Network) -> Floats:
     An AP that nobody hears stays at full power. So that the plan is valid, none goes so low that
     a device loses the coverage that the radio asks for.
     """
-    radio, full_w, found = (
-        radio_of(network),
-        settings.full_power_w(network),
-        _found_by_scan(network),
-    )
+    radio = radio_of(network)
+    full_w = settings.full_power_w(network)
+    found = _found_by_scan(network)
     weakest = gain_between_aps(network).min(axis=1, where=found, initial=np.inf)
     wanted_w = np.where(found.any(axis=1), units.dbm_to_w(PARAMS.target_dbm) / weakest, np.inf)
     covered = np.flatnonzero(settings.must_be_covered(network))

@@ -137,10 +137,8 @@ def _with_idle_aps(
     Its harm is its signal over their own, summed over the served devices: at most 1 for each.
     """
     served, full_w = np.flatnonzero(ap >= 0), settings.full_power_w(network)
-    own_w, overlaps = (
-        network.gain[ap[served], served] * power_w[ap[served]],
-        channels_of(network).overlaps,
-    )
+    own_w = network.gain[ap[served], served] * power_w[ap[served]]
+    overlaps = channels_of(network).overlaps
     channel, power_w, woken = channel.copy(), power_w.copy(), np.zeros(len(overlaps))
     for k in np.setdiff1d(np.flatnonzero(full_w), ap).tolist():
         each = np.minimum(network.gain[k, served] * full_w[k] / own_w, 1.0)

@@ -108,10 +108,8 @@ def _by_busiest_area(task: OneChannelTask) -> Decision:
 def _by_duality(task: OneChannelTask) -> Decision:
     clock = task.request.clock
     clock.report("looking for a conflict")
-    oracle, everyone = (
-        FeasibilityOracle(_everyone(task), clock),
-        np.arange(task.network.num_devices),
-    )
+    oracle = FeasibilityOracle(_everyone(task), clock)
+    everyone = np.arange(task.network.num_devices)
     verdict = oracle.decide(everyone, PARAMS.oracle_rounds)
     if verdict == REFUTED:
         return _conflict(

@@ -189,10 +189,8 @@ class Tightener:
         if self.is_proven or not self.can_prove:
             return False
         proof = self._device_proof
-        proof.weight, proof.bound = (
-            max(proof.weight, self.best.weight),
-            min(proof.bound, self.bound.weight),
-        )
+        proof.weight = max(proof.weight, self.best.weight)
+        proof.bound = min(proof.bound, self.bound.weight)
         proof.clock = clock
         try:
             proof.run(work)
@@ -232,10 +230,8 @@ class Tightener:
 
     @cached_property
     def _device_proof(self) -> BranchAndBound:
-        max_devices, known = (
-            int(self.task.capacity.max_devices.sum()),
-            (self.best.weight, self.bound.weight),
-        )
+        max_devices = int(self.task.capacity.max_devices.sum())
+        known = (self.best.weight, self.bound.weight)
         return BranchAndBound(
             self._problem, max_devices, known, self.best.take_association, Clock()
         )

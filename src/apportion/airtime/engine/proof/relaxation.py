@@ -36,10 +36,8 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
         airtime = limits.usable_airtime(network, limits.lone_links(network))
         max_devices = int(limits.max_devices(airtime, capacity).sum())
     else:
-        airtime, capacity = (
-            limits.least_airtime(network)[None],
-            np.array([limits.pooled_airtime(network)]),
-        )
+        airtime = limits.least_airtime(network)[None]
+        capacity = np.array([limits.pooled_airtime(network)])
     in_range = np.isfinite(airtime).any(axis=0)
     airtime, weight = np.ascontiguousarray(airtime[:, in_range].T), weight[in_range]
     bound = Bound(len(weight), float(weight.sum()))

@@ -44,12 +44,10 @@ class Clusters:
     def __init__(
         self, network: Network, target: Floats, max_devices: Ints, clusters: list[Ints]
     ) -> None:
-        self._network, self._target, self._max_devices, self._waiting = (
-            network,
-            target,
-            max_devices,
-            clusters,
-        )
+        self._network = network
+        self._target = target
+        self._max_devices = max_devices
+        self._waiting = clusters
         self._provers: list[RatioProver] = []
         self._rest = int(max_devices.sum())
 

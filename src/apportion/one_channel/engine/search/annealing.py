@@ -117,10 +117,8 @@ def _walk(
         opening = open_region(links, packing, region, below(move.rng, len(region.slot)))
         move.counts.work += opening
         done = move.counts.work / cooling.work
-        temperature, penalty_weight = (
-            cooling.temperature * PARAMS.last_temperature**done,
-            cooling.penalty_weight * PARAMS.last_penalty**done,
-        )
+        temperature = cooling.temperature * PARAMS.last_temperature**done
+        penalty_weight = cooling.penalty_weight * PARAMS.last_penalty**done
         for _ in range(PARAMS.least_moves + opening // PARAMS.links_per_move):
             begin_move(packing.response, region)
             pick_aps(region, move)

@@ -132,11 +132,9 @@ def _walk(
                 (0.0, 0.0, True) if is_large else _move(walker, value, run.enough)
             )
             log_draw = math.log(uniform(move.rng))
-            new_base, result, accepted = (
-                base + _base_change(links, region, rate_terms),
-                -np.inf,
-                False,
-            )
+            new_base = base + _base_change(links, region, rate_terms)
+            result = -np.inf
+            accepted = False
             if value + gained < least:
                 accepted = (
                     run.detour_temperature > 0
