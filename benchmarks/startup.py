@@ -1,4 +1,8 @@
-"""How long the command takes from a cold start: help, a small solve, and the one-time compile."""
+"""How long the command takes from a cold start: help, a small solve, and the one-time compile.
+
+Set APPORTION_BASELINE to the `src` folder of another checkout, and each row gets that one's time
+too.
+"""
 
 import os
 import resource
@@ -12,32 +16,46 @@ from statistics import median
 from benchmarks.measuring import is_quick, timed
 from benchmarks.tables import duration, print_table
 
-_OFFICE = Path(__file__).parents[1] / "examples" / "office.csv"
-_SOLVE = ("solve", str(_OFFICE), "--values", "rssi-dbm")
+_EXAMPLES = Path(__file__).parents[1] / "examples"
+_PAPER = ("solve", str(_EXAMPLES / "office.csv"), "--values", "rssi-dbm")
+_WIFI = ("solve", str(_EXAMPLES / "library.csv"), "--radio", "wifi-2.4", "--own", "Library*")
+_WIFI += ("--demand", "4Mbit/s")
+_CAMPAIGN = ("campaign", str(_EXAMPLES / "campaign.toml"), "--out", "{folder}/results")
 
 
 def main() -> None:
-    """Print the table. `--quick` leaves out the compile."""
+    """Print the table. `--quick` leaves out the compiles."""
+    baseline = os.environ.get("APPORTION_BASELINE")
     print_table(
-        "Start-up: a new process each time, median of 5 (the compile runs once).",
-        ("Command", "Time", "CPU time"),
-        _rows(is_quick(__doc__)),
+        "Start-up: a new process each time. First runs begin with an empty cache and run once; the "
+        "others are medians of 5.",
+        ("Command", "Time", "CPU time", *(("Baseline", "Ratio") if baseline else ())),
+        _rows(is_quick(__doc__), baseline),
     )
 
 
-def _rows(quick: bool) -> Iterator[tuple[str, str, str]]:
-    with tempfile.TemporaryDirectory() as empty:
-        cache = {} if quick else {"NUMBA_CACHE_DIR": empty}
-        first = _run(_SOLVE, cache)
-        if not quick:
-            yield "first `solve` of the example, which compiles", *map(duration, first)
-        for label, words in (
-            ("later `solve` of the example", _SOLVE),
-            ("`--help`", ("--help",)),
-            ("`solve --help`", ("solve", "--help")),
-        ):
-            runs = [_run(words, cache) for _ in range(5)]
-            yield label, *(duration(median(column)) for column in zip(*runs, strict=True))
+def _rows(quick: bool, baseline: str | None) -> Iterator[tuple[str, ...]]:
+    first = {
+        "first `solve` in the paper's model": _PAPER,
+        "first `solve` of a Wi-Fi survey": _WIFI,
+        "first `campaign` of the example": _CAMPAIGN,
+    }
+    later = {"later `solve` in the paper's model": _PAPER, "`--help`": ("--help",)}
+    for label, words in (later if quick else first | later).items():
+        seconds, cpu = _measure(words, {}, label in first)
+        row = [label, duration(seconds), duration(cpu)]
+        if baseline:
+            other = _measure(words, {"PYTHONPATH": baseline}, label in first)[0]
+            row += [duration(other), f"{seconds / other:.2f}"]
+        yield tuple(row)
+
+
+def _measure(words: tuple[str, ...], variables: dict[str, str], is_first: bool) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        words = tuple(word.replace("{folder}", folder) for word in words)
+        cache = {"NUMBA_CACHE_DIR": folder} if is_first else {}
+        runs = [_run(words, variables | cache) for _ in range(1 if is_first else 5)]
+    return [median(column) for column in zip(*runs, strict=True)]
 
 
 def _run(words: tuple[str, ...], variables: dict[str, str]) -> tuple[float, float]:

@@ -29,6 +29,11 @@ def struct_of(fields: type[_Fields]) -> Callable[..., _Fields]:
     return make
 
 
+def duplicate(parts: _Fields) -> _Fields:
+    """A named tuple of arrays and structs, with copies that a kernel may write to."""
+    return type(parts)(*(part.copy() for part in cast(Any, parts)))
+
+
 @cache
 def _dtype(fields: type) -> np.dtype[Any]:
     layout = np.dtype(list(get_type_hints(fields).items()), align=True)

@@ -18,15 +18,6 @@ def dot(left: Floats, right: Floats) -> float:
 
 
 @vector_step
-def sum_of(values: Floats) -> float:
-    """The sum."""
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return total
-
-
-@vector_step
 def add_scaled(target: Floats, factor: float, source: Floats) -> None:
     """target += factor * source."""
     for i in range(len(target)):

@@ -22,7 +22,7 @@ class Radio:
     Attributes:
         channels: integer labels of channels that do not overlap.
         rates: pairs of (least SINR in dB, bit/s/Hz), both rising. None gives Shannon's rate.
-        power_steps_db: the levels, in dB from its power limit, that an AP can be set to, such as
+        power_steps_db: the levels, in dB from its maximum, that an AP can be set to, such as
             [0, -3, -6]. None allows any power. An AP can always be off.
         carrier_sense_dbm: an AP waits for another that it receives at this level. None for a
             scheduled radio, such as LTE.
@@ -30,17 +30,15 @@ class Radio:
         max_airtime: the most of the time that an AP, with all that it hears, may be busy.
         steering: whether the plan chooses each device's AP. If not, a device takes the strongest.
         coverage_dbm: a device that hears some AP this well at full power must still do so.
-        device_power_dbm: what a device ACKs with. Its AP must hear that at the sensitivity.
-        least_sinr_db: a link needs this SINR, also against its worst-case interference (below), and
-            so does the device's answer at its AP.
-        collision_share: airtime grows by this share for each AP that a link's own contends with,
-        retry_share: and by this share of (worst-case interference / signal)^(1/4), for frames that
-            other cells hit. Exposure is the interference, with each AP at least as strong as a
-            device.
-        doubt_db: where `ap_gain` is estimated, two APs within this much of the carrier-sense level
-            are taken both to share their airtime and to interfere.
+        device_power_dbm: the power of a device's ACKs. Its AP must hear them at the sensitivity.
+        least_sinr_db: a link needs this SINR, also against the worst-case interference, in which
+            each AP counts as sending at least a device's power. So does its ACK at the AP.
+        collision_share: the expected transmissions grow by this share for each contender of the AP,
+        retry_share: and by this share of (worst-case interference / signal)^(1/4).
+        doubt_db: the carrier-sense margin. Where `ap_gain` is estimated, two APs within this much
+            of the carrier-sense level are taken both to share their airtime and to interfere.
         bandwidth_hz, noise_figure_db, max_power_dbm: what a network with this radio has, unless it
-            states its own bandwidth, noise or power limit.
+            states its own bandwidth, noise or maximum power.
     """
 
     channels: Sequence[int] = (0,)

@@ -12,11 +12,15 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.arrays import Bools, Floats, Ints
 from apportion.base.errors import InputError
-from apportion.model.bound import weight_grain
+from apportion.model.allocation import Allocation
+from apportion.model.bound import Bound, weight_grain
 from apportion.model.network import Network
+from apportion.model.outcome import Outcome
 from apportion.model.request import Request
 
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# Values that differ by less than this share are equal but for rounding.
+VALUE_TOLERANCE = 1e-13
 # A device of no weight is still worth serving where that costs nothing. As a share of all value,
 # this is far below any real weight, and a hundred times what the searches take for rounding.
 _LEAST_VALUE = 1e-11
@@ -54,6 +58,11 @@ class Task:
         task = copy.copy(self)
         task.request = replace(self.request, **changes)
         return task
+
+    def outcome(self, allocation: Allocation, bound: Bound, stop_reason: str) -> Outcome:
+        """With the free devices added to the bound."""
+        weight = bound.weight + float(self.weight[self.free].sum()) if self.weighted else None
+        return Outcome(allocation, bound.devices + self.num_free, weight, stop_reason)
 
     @property
     def has_priorities(self) -> bool:

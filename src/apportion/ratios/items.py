@@ -44,7 +44,7 @@ class Items(NamedTuple):
     table: Floats  # (aps, rows, most links)
     num_links: Ints  # (aps,)
     core: Ints  # (aps,) the first so many are enough for an AP that may take any link.
-    heaviest: Floats  # (aps,) the weight of as many of its heaviest links as it has places.
+    heaviest: Floats  # (aps,) the weight of its heaviest links, as many as could fit.
     curve: Curve
     grain: float  # Every sum of weights is a multiple of this, if it is not 0.
     is_even: bool  # Whether all weights are equal.

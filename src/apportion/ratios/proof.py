@@ -17,6 +17,13 @@ from apportion.ratios.prover import Point, RatioProver
 # factor, from this much on. Those searches then take under a tenth of the time.
 _START_GROWTH, _FIRST_START = 1.3, 1e8
 _TIME_SHARE = 0.85  # Of a time limit. Those searches and the other prover take the rest.
+TIME_SLICE = 8e6  # The work between looks at the clock: some hundredths of a second.
+
+
+def time_slices(work: float) -> list[float]:
+    """This much work in equal parts, none of them longer than a time slice."""
+    count = math.ceil(work / TIME_SLICE)
+    return [work / count] * count
 
 
 class Problem(NamedTuple):

@@ -4,16 +4,19 @@ The second part is column generation. At the best plan's settings, every link th
 priced, and the search goes on with those that would be clearly cheaper than a device's own.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from apportion.airtime.engine.search.annealer import Annealer
+from apportion.airtime.engine.search.site import Site
 from apportion.airtime.equations import limits, rates, settings
 from apportion.airtime.equations.channels import channels_of
-from apportion.airtime.equations.levels import radio_of
+from apportion.airtime.equations.levels import TOLERANCE, radio_of
 from apportion.airtime.equations.links import Medium, charged
 from apportion.base.arrays import Floats, Ints
+from apportion.base.validation import SMALLEST
 from apportion.compiled.strongest import Pairs, strongest_aps
 from apportion.model.allocation import TimeSharing, taken
 from apportion.model.network import Network
@@ -81,45 +84,39 @@ def _won_at_full_power(task: Task, k: int, strongest_w: Floats) -> Pairs:
     devices = np.flatnonzero(network.gain[k] * settings.full_power_w(network)[k] > strongest_w)
     links = limits.lone_links(network, slice(k, k + 1), devices)
     airtime = rates.airtime_at(network, links, devices)[0]
-    order = np.argsort(airtime / task.value[devices], kind="stable")
-    order = order[airtime[order] <= limits.capacity(network)]
-    chosen = devices[
-        order[airtime[order].cumsum() <= CANDIDATES.fillings * limits.capacity(network)]
-    ]
-    return Pairs(chosen, np.full(len(chosen), k))
+    order, capacity = (
+        np.argsort(airtime / task.value[devices], kind="stable"),
+        limits.capacity(network),
+    )
+    order = order[airtime[order] <= capacity]
+    order = order[airtime[order].cumsum() <= CANDIDATES.fillings * capacity]
+    return Pairs(devices[order], np.full(len(order), k))
 
 
 def promising_links(task: Task, annealer: Annealer, for_headroom: bool) -> Pairs | None:
     """The links to add, or None if those that were left out would bring too little."""
-    network, site = task.network, annealer.site
+    network, site, state = task.network, annealer.site, annealer.state
     if len(site.links) == network.gain.size:
         return None
     best = annealer.settled(annealer.best)
-    ap, airtime = taken(site.links["ap"], best.link, -1), annealer.state.devices["share"].copy()
-    sharing = TimeSharing(airtime, channels_of(network).label[best.channel], best.power_w)
-    busy, charges = annealer.state.aps["busy"], charged(network, sharing)
-    spare = np.where(charges, limits.capacity(network) - busy, np.inf).min(axis=1)
+    ap, busy = taken(site.links["ap"], best.link, -1), state.aps["busy"]
+    labels, airtime = channels_of(network).label, state.devices["share"]
+    charges = charged(network, TimeSharing(airtime, labels[best.channel], best.power_w))
+    spare = np.where(charges, site.rules.capacity - busy, np.inf).min(axis=1)
     # For headroom, only the busiest APs have a price to speak of, and nobody new is admitted.
-    price = charges @ (busy**4 if for_headroom else annealer.state.aps["price"] * (busy > 0))
-    cost_now = np.where(ap >= 0, price[ap] * airtime, 0.0 if for_headroom else task.value)
-    cost_now[task.free] = 0.0
+    price = charges @ (busy**4 if for_headroom else state.aps["price"] * (busy > 0))
+    cost_now = np.where(ap >= 0, price[ap] * airtime, task.value * ~(task.free | for_headroom))
     channel, power_w = _with_idle_aps(network, ap, best.channel, best.power_w)
-    medium = Medium(network, TimeSharing(airtime, channels_of(network).label[channel], power_w))
-    strongest_w = settings.strongest_w(network, best.power_w)
-    offers = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
-    most_saved = np.zeros(network.num_devices)
-    for k in np.flatnonzero(power_w).tolist():
-        listed = site.links["device"][site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]]
-        devices = _unlisted(network, k, listed, strongest_w / power_w[k])
-        need = rates.airtime_at(network, medium.links(k, devices), devices)
-        devices, need = devices[need <= site.rules.capacity], need[need <= site.rules.capacity]
+    medium = Medium(network, TimeSharing(airtime, labels[channel], power_w))
+    offers, most_saved = [], np.zeros(network.num_devices)
+    for k, devices, need in _left_out(site, medium, settings.strongest_w(network, best.power_w)):
         cheap = price[k] * need < CANDIDATES.most_cost * cost_now[devices]
         devices, need = devices[cheap], need[cheap]
         offers.append((devices, np.full(len(devices), k), price[k] * need, need))
         saved = cost_now[devices] - price[k] * need
         order = np.argsort(-saved / need, kind="stable")
-        first = order[need[order].cumsum() - need[order] <= spare[k] + CANDIDATES.displaced]
-        np.maximum.at(most_saved, devices[first], saved[first])
+        fitting = order[need[order].cumsum() - need[order] <= spare[k] + CANDIDATES.displaced]
+        np.maximum.at(most_saved, devices[fitting], saved[fitting])
     if most_saved.sum() <= CANDIDATES.least_gain * cost_now[ap >= 0].sum():
         return None
     device, new_ap, cost, need = map(np.concatenate, zip(*offers, strict=True))
@@ -149,16 +146,21 @@ def _with_idle_aps(
     return channel, power_w
 
 
-def _unlisted(network: Network, k: int, listed: Ints, strongest_gain: Floats) -> Ints:
-    """The devices that could join AP k and have no link to it, or as many as can be afforded."""
-    with np.errstate(all="ignore"):
-        closeness = network.gain[k] / strongest_gain  # 1 or more where this AP is the strongest.
-    may_join = closeness > (0.0 if radio_of(network).steering else 1 - 1e-9)
-    may_join[listed] = False
-    devices = np.flatnonzero(may_join if network.allowed is None else may_join & network.allowed[k])
+def _left_out(
+    site: Site, medium: Medium, strongest_w: Floats
+) -> Iterator[tuple[int, Ints, Floats]]:
+    """Each AP that is on, the devices that it could serve but has no link to, and their needs."""
+    network = medium.network
     most = max(CANDIDATES.least_devices, int(CANDIDATES.most_terms / network.num_aps**2))
-    return (
-        devices[np.argpartition(-closeness[devices], most)[:most]]
-        if len(devices) > most
-        else devices
-    )
+    for k in np.flatnonzero(medium.power_w).tolist():
+        closeness = medium.power_w[k] * network.gain[k] / np.maximum(strongest_w, SMALLEST)
+        may_join = closeness > (0.0 if site.rules.steering else 1 - TOLERANCE)
+        may_join[site.links["device"][site.by_ap[site.ap_start[k] : site.ap_start[k + 1]]]] = False
+        devices = np.flatnonzero(
+            may_join if network.allowed is None else may_join & network.allowed[k]
+        )
+        if len(devices) > most:
+            devices = devices[np.argpartition(-closeness[devices], most)[:most]]
+        need = rates.airtime_at(network, medium.links(k, devices), devices)
+        usable = (need > 0) & (need <= site.rules.capacity)
+        yield k, devices[usable], need[usable]

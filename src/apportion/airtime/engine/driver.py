@@ -102,13 +102,7 @@ def _solve(task: Task, given: Allocation | None, relaxed: tuple[Bound, Floats]) 
             search.improve(request.clock)
     except KeyboardInterrupt:
         search.stop_reason = "interrupted"
-    free_weight = float(task.weight[task.free].sum())
-    return Outcome(
-        search.allocation(),
-        bound=bound.devices + task.num_free,
-        weight_bound=bound.weight + free_weight if task.weighted else None,
-        stop_reason=search.stop_reason,
-    )
+    return task.outcome(search.allocation(), bound, search.stop_reason)
 
 
 def _better(task: Task, first: Outcome, second: Outcome) -> Outcome:

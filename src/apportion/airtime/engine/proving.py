@@ -22,7 +22,7 @@ from apportion.model.bound import weight_grain
 from apportion.model.network import Network
 from apportion.model.plan import WEIGHT_TOLERANCE
 from apportion.model.task import Task
-from apportion.ratios.proof import Problem, RatioProof
+from apportion.ratios.proof import TIME_SLICE, Problem, RatioProof, time_slices
 from apportion.ratios.prover import Point
 
 
@@ -34,8 +34,7 @@ class ProofParams(NamedTuple):
         short_boxes: of about ten milliseconds.
         tie_boxes: for the fewest changes there, which is more than three APs with few steps need.
         ratio_work, most_ratio_work: for "auto", for each gain and in all: up to a third of a solve.
-        time_slice: the work on ratios between looks at the clock,
-        slice_boxes: and the boxes in between, which take about a quarter as long.
+        slice_boxes: between two time slices on ratios. They take about a quarter as long.
         patience, most_boxes: where "exact" has no time limit, each gives up after half a minute.
     """
 
@@ -44,7 +43,6 @@ class ProofParams(NamedTuple):
     tie_boxes: int = 400
     ratio_work: float = 1200.0
     most_ratio_work: float = 1e7
-    time_slice: float = 8e6
     slice_boxes: int = 30
     patience: float = 1e10
     most_boxes: float = 1e5
@@ -132,8 +130,8 @@ class _Provers:
         elif not task.request.stable and (ratios := self._begin_ratios()) is not None:
             work = task.effort * min(PROOF.ratio_work * gains, PROOF.most_ratio_work)
             ratios.plan_for(work)
-            for _ in range(slices := math.ceil(work / PROOF.time_slice)):
-                ratios.advance(work / slices, self.bound, self._clock)
+            for part in time_slices(work):
+                ratios.advance(part, self.bound, self._clock)
 
     def run_to_the_end(self) -> None:
         """The two alternate while both can gain."""
@@ -147,7 +145,7 @@ class _Provers:
             while (
                 ratios
                 and not ratios.is_finished
-                and slices * PROOF.time_slice < patience * PROOF.patience
+                and slices * TIME_SLICE < patience * PROOF.patience
             ):
                 slices += 1
                 if boxes is not None:
@@ -155,7 +153,7 @@ class _Provers:
                     boxes.run(slices * PROOF.slice_boxes)
                 if self.has_ended:
                     return
-                ratios.advance(PROOF.time_slice, self.bound, clock, pool)
+                ratios.advance(TIME_SLICE, self.bound, clock, pool)
         if boxes is not None and not self.is_proven:
             boxes.weight, boxes.ceiling = max(boxes.weight, weight_served(run)), self.bound
             boxes.run(patience * PROOF.most_boxes)

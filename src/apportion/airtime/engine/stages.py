@@ -1,7 +1,7 @@
 """One run of the search: admission, then the second objective."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from apportion.airtime.engine.conversion import allocation_from, solution_from
 from apportion.airtime.engine.search.annealer import Annealer
 from apportion.airtime.engine.search.schedules import WORK, full_work
 from apportion.airtime.engine.search.site import links_to, site_of
-from apportion.airtime.engine.search.state import Solution, new_solution
+from apportion.airtime.engine.search.state import new_solution
 from apportion.airtime.equations.limits import least_airtime
 from apportion.base.arrays import Bools
 from apportion.base.clock import Clock, OutOfTime
@@ -109,7 +109,9 @@ class Run:
         if task.has_tie_breaks:  # Then only serving everyone, each on its best link, is the end.
             goal = annealer.all_value() * (1 - WEIGHT_TOLERANCE)
         if self._stable:
-            self._repair(self._starts[0], goal)
+            annealer.keep(self._starts[0])
+            annealer.admit(annealer.best, PARAMS.repair * self._work, goal, PARAMS.repair_heat)
+            self.stay_close()
         if not self._stable or task.network.num_devices <= PARAMS.few_devices or self._is_far_off():
             annealer.keep(None)
             annealer.admit(annealer.best if from_best else annealer.blank(), work, goal)
@@ -132,49 +134,37 @@ class Run:
 
     def improve(self, clock: Clock) -> None:
         """Search for the second objective among plans that serve as much."""
-        task, annealer = self.task, self.annealer
-        roomy = task.request.objective == "throughput" or self._serves_all_in_range()
-        work = self._work * (PARAMS.roomy_second_stage if roomy else PARAMS.second_stage)
-        if not roomy and task.request.objective == "served-then-headroom":
-            work *= min(1.0, PARAMS.few_full_aps / annealer.num_aps)
-        work = max(work, task.effort * WORK.least)
-        if self._stable:
-            work *= PARAMS.repair
-        if task.request.objective != "served-then-headroom":
-            return self._improve(clock, lambda: annealer.raise_throughput(work, not self._stable))
-        may_overload, wanted = roomy and not self._stable, -math.inf
-
-        def raise_headroom() -> None:
-            self.annealer.raise_headroom(work, not self._stable, may_overload)
-
-        self._improve(clock, raise_headroom)
-        while roomy and self.stop_reason == "completed" and wanted < self._merit:
-            wanted = self._merit + CANDIDATES.least_gain
+        objective, wanted = self.task.request.objective, -math.inf
+        roomy = objective == "throughput" or self._serves_all_in_range()
+        self._improve(clock, roomy)
+        may_add = roomy and objective == "served-then-headroom"
+        while (
+            may_add and self.stop_reason == "completed" and wanted < self.annealer.best.score.merit
+        ):
+            wanted = self.annealer.best.score.merit + CANDIDATES.least_gain  # Of a logarithm.
             if self._add_links(for_headroom=True):
-                self._improve(clock, raise_headroom)
+                self._improve(clock, roomy)
 
-    def _improve(self, clock: Clock, search: Callable[[], None]) -> None:
-        annealer = self.annealer
+    def _improve(self, clock: Clock, roomy: bool) -> None:
+        task, annealer = self.task, self.annealer
+        for_headroom = task.request.objective == "served-then-headroom"
+        work = self._work * (PARAMS.roomy_second_stage if roomy else PARAMS.second_stage)
+        if for_headroom and not roomy:
+            work *= min(1.0, PARAMS.few_full_aps / annealer.num_aps)
+        work = max(work, task.effort * WORK.least) * (PARAMS.repair if self._stable else 1.0)
         admitted = annealer.best = annealer.settled(annealer.best)
         with self._stage(clock):
-            search()
+            if for_headroom:
+                annealer.raise_headroom(work, not self._stable, roomy and not self._stable)
+            else:
+                annealer.raise_throughput(work, not self._stable)
         annealer.best = annealer.settled(annealer.best)
         annealer.offer(admitted)
-
-    @property
-    def _merit(self) -> float:
-        return float(self.annealer.best.score.merit)
 
     def allocation(self) -> Allocation:
         """The best plan so far."""
         uses_spare = self.task.request.objective.endswith("throughput")
         return allocation_from(self.task.network, self.annealer, uses_spare)
-
-    def _repair(self, start: Solution, goal: float) -> None:
-        annealer = self.annealer
-        annealer.keep(start)
-        annealer.admit(annealer.best, PARAMS.repair * self._work, goal, PARAMS.repair_heat)
-        self.stay_close()
 
     def _serves_all_in_range(self) -> bool:
         return bool(self.served[np.isfinite(least_airtime(self.task.network))].all())

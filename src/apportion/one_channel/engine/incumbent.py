@@ -8,12 +8,13 @@ from apportion.base.arrays import Ints
 from apportion.base.clock import Clock
 from apportion.model.allocation import Allocation
 from apportion.model.bound import Bound
+from apportion.model.task import VALUE_TOLERANCE
 from apportion.one_channel.engine.linalg.least_power import choice_in, least_powers
 from apportion.one_channel.engine.linalg.scaling import PADDING
 from apportion.one_channel.engine.search import admission
 from apportion.one_channel.engine.search.columns import COLUMNS, promising_links
 from apportion.one_channel.engine.search.links import choose_links
-from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE, choice_of
+from apportion.one_channel.engine.search.packing import choice_of
 from apportion.one_channel.engine.search.powers import powers_of
 from apportion.one_channel.engine.search.regions import REGIONS
 from apportion.one_channel.engine.search.workspace import Search

@@ -84,14 +84,9 @@ class _Solve:
 
     def outcome(self) -> Outcome:
         """The best plan so far."""
-        task, bound = self.task, self.tightener.bound
-        least = task.request.objective == "served" and self.stop_reason == "completed"
-        free_weight = float(task.weight[task.free].sum()) if task.num_free else 0.0
-        return Outcome(
-            self.best.allocation(least),
-            bound=bound.devices + task.num_free,
-            weight_bound=bound.weight + free_weight if task.weighted else None,
-            stop_reason=self.stop_reason,
+        least = self.task.request.objective == "served" and self.stop_reason == "completed"
+        return self.task.outcome(
+            self.best.allocation(least), self.tightener.bound, self.stop_reason
         )
 
     def _admission_share(self) -> float:

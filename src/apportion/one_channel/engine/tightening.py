@@ -16,7 +16,7 @@ from apportion.one_channel.engine.proof.clusters import Clusters, clusters_of, r
 from apportion.one_channel.engine.proof.problem import ProblemData, problem_data
 from apportion.one_channel.engine.search import admission
 from apportion.ratios import prover as ratios
-from apportion.ratios.proof import Problem, RatioProof
+from apportion.ratios.proof import TIME_SLICE, Problem, RatioProof, time_slices
 
 
 class ProofParams(NamedTuple):
@@ -40,8 +40,6 @@ class ProofParams(NamedTuple):
         clear_gain: ratios that take this share off the bound beat the order bound, which on several
             clusters gains less.
         crowded: with this many devices for each AP, ratios suit a proof better than devices do.
-        time_slice: the work on ratios between looks at the clock, and a slice of the other prover
-            is about as long.
         favour: the prover that suits gets this many times the other's time.
         patience: with no time limit, "exact" ends after this much work if the network is too large
             for the prover on devices: about a minute; or a few seconds on clusters.
@@ -64,7 +62,6 @@ class ProofParams(NamedTuple):
     cluster_gain: float = 0.2
     clear_gain: float = 0.02
     crowded: float = 6.0
-    time_slice: float = 8e6
     favour: float = 16.0
     patience: tuple[float, float] = (2e10, 1e9)
 
@@ -79,6 +76,7 @@ class Tightener:
         self.best, self.task = best, best.task
         self.bound = relaxations.pooled_bound(self.task.capacity, self.task.weight)
         self._num_aps = int(np.count_nonzero(self.task.capacity.max_devices))
+        self._most_served = int(self.task.capacity.max_devices.sum())  # With no interference.
         self._in_range = np.isfinite(self.task.capacity.least_share)
         self._clusters: Clusters | None = None
 
@@ -144,8 +142,8 @@ class Tightener:
     def _prove(self, clock: Clock, pool: Executor) -> None:
         """The provers alternate, until one ends or the time does."""
         is_crowded = self._in_range.sum() >= PROOF.crowded * self._num_aps
-        on_ratios = PROOF.time_slice / (1 if is_crowded or not self.can_prove else PROOF.favour)
-        on_devices = PROOF.time_slice / 5 / (PROOF.favour if is_crowded else 1)
+        on_ratios = TIME_SLICE / (1 if is_crowded or not self.can_prove else PROOF.favour)
+        on_devices = TIME_SLICE / 5 / (PROOF.favour if is_crowded else 1)
         is_patient = self.can_prove or clock.time_limit < math.inf
         left = math.inf if is_patient else self.task.effort * PROOF.patience[not self._has_few_aps]
         while not self.is_proven and left > 0:
@@ -166,22 +164,18 @@ class Tightener:
 
     @property
     def _clusters_may_help(self) -> bool:
-        return bool(
-            self.bound.devices > (1 - PROOF.cluster_gain) * self.task.capacity.max_devices.sum()
-        )
+        return self.bound.devices > (1 - PROOF.cluster_gain) * self._most_served
 
     def _clusters_pay(self, work: float) -> bool:
-        is_full = self.task.capacity.max_devices.sum() >= PROOF.cluster_devices * self._num_aps
+        is_full = self._most_served >= PROOF.cluster_devices * self._num_aps
         is_enough = work >= PROOF.least_cluster_work * self.task.network.gain.size
-        return bool(is_full and is_enough and self._clusters_may_help)
+        return is_full and is_enough and self._clusters_may_help
 
     @property
     def _order_may_help(self) -> bool:
         if self._num_aps <= relaxations.PARAMS.largest_cluster:
             return self._clusters_may_help
-        return bool(
-            self.bound.devices > (1 - PROOF.clear_gain) * self.task.capacity.max_devices.sum()
-        )
+        return self.bound.devices > (1 - PROOF.clear_gain) * self._most_served
 
     # Each of the next three says whether more work could lower the bound.
 
@@ -201,8 +195,8 @@ class Tightener:
     def _branch_on_ratios(self, work: float, clock: Clock, pool: Executor | None) -> bool:
         proof = self._ratio_proof
         try:
-            for _ in range(slices := math.ceil(work / PROOF.time_slice)):
-                proof.advance(work / slices, self.bound.weight, clock, pool)
+            for part in time_slices(work):
+                proof.advance(part, self.bound.weight, clock, pool)
         finally:
             self._lower(self.bound.devices, proof.bound)
         return not proof.is_finished
@@ -219,8 +213,8 @@ class Tightener:
             clusters = list(clusters_of(near, max_devices, PROOF.cluster_aps))
             self._clusters = Clusters(network, task.target, max_devices, clusters)
         try:
-            for _ in range(slices := math.ceil(work / PROOF.time_slice)):
-                self._clusters.advance(work / slices, clock, pool)
+            for part in time_slices(work):
+                self._clusters.advance(part, clock, pool)
         finally:
             self._lower(self._clusters.count, np.inf)
         return not self._clusters.is_finished
@@ -230,7 +224,7 @@ class Tightener:
 
     @cached_property
     def _device_proof(self) -> BranchAndBound:
-        max_devices = int(self.task.capacity.max_devices.sum())
+        max_devices = int(self._most_served)
         known = (self.best.weight, self.bound.weight)
         return BranchAndBound(
             self._problem, max_devices, known, self.best.take_association, Clock()

@@ -10,18 +10,19 @@ from apportion.airtime.engine.search.annealing import (
     PACKING,
     PRICING,
     THROUGHPUT,
-    VALUE_TOLERANCE,
     Phase,
 )
 from apportion.airtime.engine.search.best_users import complete_best_users
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
 from apportion.airtime.engine.search.schedules import COOLING, WORK
 from apportion.airtime.engine.search.site import Site
-from apportion.airtime.engine.search.state import Solution, duplicate, new_solution, new_state
+from apportion.airtime.engine.search.state import Solution, new_solution, new_state
 from apportion.airtime.equations.today import Settings
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.compiled.bursts import Pacer
+from apportion.compiled.structs import duplicate
+from apportion.model.task import VALUE_TOLERANCE
 
 # Interference is exact to 1e-11 where it is at least this share of all received; and to 1e-5,
 # which is enough to search with, at the second.

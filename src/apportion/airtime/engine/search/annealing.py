@@ -27,15 +27,13 @@ from apportion.airtime.engine.search.site import Site
 from apportion.airtime.engine.search.state import Solution, State
 from apportion.compiled.jit import kernel, step
 from apportion.compiled.rng import below, uniform
+from apportion.model.task import VALUE_TOLERANCE
 
 # The aims. Only the first allows overload.
 PRICING = 0  # Value, less an augmented Lagrangian's penalty. `shape` is its stiffness over a price.
 PACKING = 1  # Value, less airtime at `shape` times the last prices: room is worth keeping.
 HEADROOM = 2  # The least squared excess over `shape` times the busiest AP.
 THROUGHPUT = 3  # The most throughput. `shape` is not used.
-
-# Values that differ by less than this share are equal but for rounding.
-VALUE_TOLERANCE = 1e-13
 
 
 class PenaltyParams(NamedTuple):

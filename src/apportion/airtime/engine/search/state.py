@@ -1,6 +1,6 @@
 """All that the search changes, and a copy of the best that it has seen."""
 
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +77,7 @@ class State(NamedTuple):
     devices: Table
     tally: Tally
     members: Ints  # AP k's serving links, from site.ap_start[k] on.
-    shortlist: Ints  # Likewise, its links that the prices leave in doubt.
+    shortlist: Ints  # Likewise, its links of small reduced cost.
     hearers: Ints  # The APs that hear AP k, from site.audible_start[k] on.
     row: Ints  # Each channel's row in the next three, then the spare rows.
     received_w: Floats  # (rows, devices) from all APs on a channel.
@@ -147,8 +147,3 @@ def new_solution(channel: Ints, power_w: Floats, link: Ints, value: float = -1.0
         np.full(len(channel), -1),
         _new_score(value=value, merit=-np.inf),
     )
-
-
-def duplicate(solution: Solution) -> Solution:
-    """A solution that a kernel may write to."""
-    return Solution._make(part.copy() for part in cast(Any, solution))

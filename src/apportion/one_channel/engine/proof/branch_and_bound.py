@@ -1,6 +1,6 @@
 """Prove the most weight that fits, lowering the bound one step at a time.
 
-Each step asks both branching rules, in turns, whether any choice reaches the need. So the bound
+Each step asks both branching rules, alternately, whether any choice reaches the need. So the bound
 is valid whenever the search stops, and the last step costs more than all those before it.
 """
 
@@ -33,9 +33,10 @@ class BranchingParams(NamedTuple):
     Attributes:
         most_cells: of a search's stack, which is 160 MB.
         burst: multiplications between looks at the clock: some milliseconds.
-        favour: the rule that suits the problem gets this many turns for one of the other's. A wrong
-            guess then costs a factor of 9, where the wrong rule alone can cost thousands.
-        crowding: with this many devices for each place, branching on links is the one that suits.
+        favour: the rule that suits the problem gets this many bursts for one of the other's. A
+            wrong guess then costs a factor of 9, where the wrong rule alone can cost thousands.
+        crowding: with this many times the devices that could fit, branching on links is the one
+            that suits.
     """
 
     most_cells: int = 20_000_000

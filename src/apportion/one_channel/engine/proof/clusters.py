@@ -29,7 +29,7 @@ def ratio_items(
 
 
 def clusters_of(neighbours: Ints, max_devices: Ints, size: int) -> Iterator[Ints]:
-    """Disjoint groups of two or more APs that have places, each an AP and its nearest."""
+    """Disjoint groups of two or more APs that can serve anyone, each an AP and its nearest."""
     free = max_devices > 0
     for row in neighbours:
         cluster = row[free[row]][:size]

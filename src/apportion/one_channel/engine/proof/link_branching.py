@@ -1,7 +1,7 @@
 """Branch on links, dropping those that stop fitting.
 
 Loads on one AP add exactly, so each AP bounds what it can still take as a knapsack does. This
-rule is exact whatever binds, and the faster one when devices far outnumber the places.
+rule is exact whatever binds, and the faster one when far more devices ask than fit.
 A link is numbered device * aps + ap.
 """
 

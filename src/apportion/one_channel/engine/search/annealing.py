@@ -7,15 +7,15 @@ import numpy as np
 
 from apportion.compiled.jit import kernel
 from apportion.compiled.rng import below, uniform
+from apportion.compiled.structs import duplicate
 from apportion.compiled.vectors import copy
+from apportion.model.task import VALUE_TOLERANCE
 from apportion.one_channel.engine.linalg.totals import TOTAL
 from apportion.one_channel.engine.search.links import LinkTable
 from apportion.one_channel.engine.search.moves import MoveState, force_in, pick_aps, recreate, ruin
 from apportion.one_channel.engine.search.packing import (
-    VALUE_TOLERANCE,
     Packing,
     Solution,
-    duplicate,
     note_links,
 )
 from apportion.one_channel.engine.search.regions import (

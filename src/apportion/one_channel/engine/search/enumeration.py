@@ -11,9 +11,9 @@ from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel, step
 from apportion.compiled.structs import struct_of
 from apportion.compiled.vectors import copy
+from apportion.model.task import VALUE_TOLERANCE
 from apportion.one_channel.engine.linalg.totals import load_if_it_fits, shift
 from apportion.one_channel.engine.search.links import LinkTable, in_network
-from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE
 from apportion.one_channel.engine.search.workspace import Search
 
 

@@ -1,6 +1,6 @@
 """The state that the searches change, and a copy of the best one."""
 
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from apportion.compiled.structs import struct_of
 from apportion.compiled.vectors import copy
 from apportion.one_channel.engine.linalg.totals import Choice, load_if_it_fits, shift
 from apportion.one_channel.engine.search.links import LinkTable
-
-# Values that differ by less than this share are equal but for rounding.
-VALUE_TOLERANCE = 1e-13
 
 
 class Packing(NamedTuple):
@@ -56,11 +53,6 @@ def solution_of(links: LinkTable, link: Ints, total: Floats) -> Solution:
     return Solution(link, cost, total, np.full(len(total), -1), np.zeros(len(total)), score)
 
 
-def duplicate(solution: Solution) -> Solution:
-    """A solution that a kernel may write to."""
-    return Solution._make(part.copy() for part in cast(Any, solution))
-
-
 def choice_of(links: LinkTable, solution: Solution) -> Choice:
     """A solution's links, by device."""
     on = solution.link >= 0
@@ -74,9 +66,9 @@ def packing_of(links: LinkTable, solution: Solution, response: Floats) -> Packin
     serving = links.by_ap[solution.link[links.device[links.by_ap]] == links.by_ap]
     ap = links.ap[serving]
     count = np.bincount(ap, minlength=len(solution.total))
-    places = np.arange(len(ap)) + (links.ap_start[:-1] - count.cumsum() + count)[ap]
+    slots = np.arange(len(ap)) + (links.ap_start[:-1] - count.cumsum() + count)[ap]
     members, place = np.empty_like(links.by_ap), np.empty_like(solution.link)
-    members[places], place[links.device[serving]] = serving, places
+    members[slots], place[links.device[serving]] = serving, slots
     return Packing(solution.link.copy(), solution.cost.copy(), response, members, place, count)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import Clock
 from apportion.compiled.bursts import Pacer
+from apportion.model.task import VALUE_TOLERANCE
 from apportion.one_channel.engine.linalg.totals import TOTAL, Choice, received_power, responses
 from apportion.one_channel.engine.search.links import LinkTable, in_network, links_to
 from apportion.one_channel.engine.search.moves import new_move_state
 from apportion.one_channel.engine.search.packing import (
-    VALUE_TOLERANCE,
     Packing,
     Solution,
     choice_of,

@@ -7,10 +7,11 @@ import numpy as np
 from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel, step
 from apportion.compiled.rng import uniform
+from apportion.compiled.structs import duplicate
 from apportion.compiled.vectors import fill
 from apportion.one_channel.engine.linalg.totals import OUTSIDE, shift
 from apportion.one_channel.engine.search.enumeration import choices_worth
-from apportion.one_channel.engine.search.packing import Solution, duplicate, enrol, withdraw
+from apportion.one_channel.engine.search.packing import Solution, enrol, withdraw
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.throughput.polish import Sweep, new_sweep, sweep_until
 from apportion.one_channel.engine.throughput.spare import RateTerms, choose_best_user, sum_added

@@ -7,12 +7,12 @@ import numpy as np
 
 from apportion.base.arrays import Ints
 from apportion.compiled.jit import kernel, step
-from apportion.compiled.structs import struct_of
+from apportion.compiled.structs import duplicate, struct_of
 from apportion.one_channel.engine.linalg.scaling import PADDING
 from apportion.one_channel.engine.linalg.totals import OUTSIDE, load_if_it_fits, shift
 from apportion.one_channel.engine.search.links import LinkTable
 from apportion.one_channel.engine.search.moves import MoveCounts
-from apportion.one_channel.engine.search.packing import Packing, Solution, duplicate, enrol
+from apportion.one_channel.engine.search.packing import Packing, Solution, enrol
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.throughput.spare import (
     RateTerms,

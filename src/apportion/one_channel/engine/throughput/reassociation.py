@@ -127,7 +127,7 @@ def _add_limit_prices(harm: Floats, added: Floats, tightness: Floats, worth: flo
 
 @step
 def _hand_over(walker: Walker, k: int) -> int:
-    """Move each of an AP's members but its lead to its cheapest AP. Return how many moved."""
+    """Move an AP's members, but for its best user, to their cheapest APs. Count those moved."""
     links, packing, region = walker.links, walker.packing, walker.region
     move, spare, price = walker.move, walker.spare, walker.price
     moved = 0

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from apportion.base.units import rate_to_sinr
+from apportion.model.task import VALUE_TOLERANCE
 from apportion.one_channel.engine.linalg.scaling import scaled
 from apportion.one_channel.engine.proof.oracle import FeasibilityOracle
 from apportion.one_channel.engine.proof.problem import problem_data
-from apportion.one_channel.engine.search.packing import VALUE_TOLERANCE, Solution
+from apportion.one_channel.engine.search.packing import Solution
 from apportion.one_channel.engine.search.regions import REGIONS
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.task import OneChannelTask
