@@ -63,7 +63,7 @@ class RadioFlags:
         ),
     ] = None
     margin_db: Annotated[_Number, _radio("DB", "SINR headroom on every served link.")] = None
-    max_rate: Annotated[_Text, _radio("RATE", "The top rate of a device's radio.")] = None
+    max_rate: Annotated[_Text, _radio("RATE", "The maximum rate of a device's radio.")] = None
     csi_error: Annotated[
         _Number, _radio("SHARE", "1 - rho^2: the share of a channel that its estimate misses.")
     ] = None

@@ -37,7 +37,7 @@ def survey_warnings(network: Network, is_survey: bool) -> list[str]:
     """What would make a plan for this network mislead."""
     warnings = []
     channels = sorted(set(filter(None, network.current_channel or ())))
-    if network.radio is None and len(channels) > 1:
+    if "channels" not in model_of(network).offers and len(channels) > 1:
         warnings.append(
             f"its APs are on {len(channels)} channels ({listing(list(map(str, channels)))}), but "
             "the paper's model puts all on one; to plan channels, use --radio"
@@ -67,7 +67,8 @@ def remarks(network: Network) -> list[str]:
         found.append("All readings are from one device or place, so there is little to plan.")
     if network.num_aps == 1:
         found.append("It has one AP, so a plan has no AP to choose and no interference to avoid.")
-    if network.radio is None and len(ssids := set(filter(None, network.ap_ssids or ()))) > 1:
+    ssids = set(filter(None, network.ap_ssids or ()))
+    if "channels" not in model_of(network).offers and len(ssids) > 1:
         found.append(
             f"Its APs have {len(ssids):,} SSIDs, so some may be other people's; see --own."
         )
