@@ -89,3 +89,9 @@ def test_a_table_of_only_counters_and_timestamps_has_no_readings(tmp_path):
     path = save(tmp_path, cells(np.column_stack([-1e9 - 7.5 * N, N])))
     with pytest.raises(InputError, match="no column holds readings"):
         read(path, rows="devices")
+
+
+def test_zeros_do_not_hide_an_ap_where_every_column_is_named_like_a_label(tmp_path):
+    rows = [[f"m{n}", -42 - n if n % 4 else 0, -60 + n] for n in range(12)]
+    path = save(tmp_path, [["id", "mean", "Zone"], *rows])
+    assert "'mean' is named like a label" in question(path, *AS_RSSI, "--not-heard", "0")

@@ -106,6 +106,8 @@ def _verdict(name: str, values: Floats, others: Floats, scale: Scale, as_is: boo
         return Verdict.SKIP
     if as_is and (not scale.is_positive or _resembles(values, others, scale)):
         return Verdict.KEEP
+    if not others.size and not scale.is_positive:  # With no other readings, 0 may mean not heard.
+        values = values[values != 0]
     return Verdict.ASK if could_be_readings(values, scale, NEARLY_ALL) else Verdict.SKIP
 
 
