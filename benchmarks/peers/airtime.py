@@ -30,9 +30,9 @@ class Program(NamedTuple):
 
 def best_association(network: Network, plan: Plan, time_limit: float) -> int:
     """The count on a plan's channels and powers, with the assignment problem left to HiGHS."""
-    turns = TimeSharing(plan.airtime, plan.ap_channel, plan.ap_power_w)
+    sharing = TimeSharing(plan.airtime, plan.ap_channel, plan.ap_power_w)
     choices = strongest_aps(network, plan.ap_power_w, _CANDIDATES)
-    need = np.array([rates.needed_airtime(network, ap, turns) for ap in choices])
+    need = np.array([rates.needed_airtime(network, ap, sharing) for ap in choices])
     usable = need <= network.radio.max_airtime
     ap, device = choices[usable], np.nonzero(usable)[1]
     rows = sparse.vstack(
@@ -40,7 +40,7 @@ def best_association(network: Network, plan: Plan, time_limit: float) -> int:
     )
     limits = np.append(np.ones(network.num_devices), [network.radio.max_airtime] * network.num_aps)
     chosen = _solve(Program(np.ones(len(ap)), rows, limits), time_limit)
-    return served(network, turns, device[chosen], ap[chosen])
+    return served(network, sharing, device[chosen], ap[chosen])
 
 
 def joint(network: Network, time_limit: float) -> int:
@@ -85,19 +85,19 @@ def joint(network: Network, time_limit: float) -> int:
     )
     value = np.append(np.zeros(len(set_ap)), np.ones(len(ap)))
     on, chosen = np.split(_solve(Program(value, rows, limits), time_limit), [len(set_ap)])
-    turns = TimeSharing(
+    sharing = TimeSharing(
         np.zeros(num_devices), np.full(num_aps, radio.channels[0]), np.zeros(num_aps)
     )
-    turns.ap_channel[set_ap[on]] = np.array(radio.channels)[set_channel[on]]
-    turns.ap_power_w[set_ap[on]] = set_w[on]
-    return served(network, turns, device[chosen], ap[chosen])
+    sharing.ap_channel[set_ap[on]] = np.array(radio.channels)[set_channel[on]]
+    sharing.ap_power_w[set_ap[on]] = set_w[on]
+    return served(network, sharing, device[chosen], ap[chosen])
 
 
-def served(network: Network, turns: TimeSharing, devices: Ints, aps: Ints) -> int:
+def served(network: Network, sharing: TimeSharing, devices: Ints, aps: Ints) -> int:
     """How many of these links really fit. A solver's tolerance may let in a few that do not."""
     ap = np.full(network.num_devices, -1)
     ap[devices] = aps
-    return int(np.count_nonzero(cheapest_first(network, ap, turns)))
+    return int(np.count_nonzero(cheapest_first(network, ap, sharing)))
 
 
 def _sums(row: Ints, weight: Floats | float, num_rows: int) -> sparse.sparray:

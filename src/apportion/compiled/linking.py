@@ -97,7 +97,7 @@ class _Library(JITCodeLibrary):
 
 class _Optimised(_Library):
     def _optimize_final_module(self) -> None:
-        """Unrolling loops took a quarter of the optimiser's time, and made no solve faster."""
+        """Vectorise loops but do not unroll them, which leaves less code to compile."""
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_vectorization, options.loop_unrolling = True, False
         builder = llvm.create_pass_builder(self._codegen._tm, options)

@@ -5,6 +5,7 @@ is slow to compile and to call. So a kernel stores each named tuple that it is g
 steps pass a pointer. They read fields by name; they cannot index or unpack such a tuple.
 """
 
+import zlib
 from typing import Any
 
 from numba.core import cgutils, types
@@ -25,7 +26,8 @@ class Reference(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
-        return self.target.instance_class.__name__, (self._code,)  # type: ignore[attr-defined]
+        """The same in every process, since cached kernels link by name."""
+        return self.target.instance_class.__name__, (zlib.crc32(self.name.encode()),)
 
 
 def by_reference(kind: Any) -> Any:

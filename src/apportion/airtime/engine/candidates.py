@@ -84,10 +84,8 @@ def _won_at_full_power(task: Task, k: int, strongest_w: Floats) -> Pairs:
     devices = np.flatnonzero(network.gain[k] * settings.full_power_w(network)[k] > strongest_w)
     links = limits.lone_links(network, slice(k, k + 1), devices)
     airtime = rates.airtime_at(network, links, devices)[0]
-    order, capacity = (
-        np.argsort(airtime / task.value[devices], kind="stable"),
-        limits.capacity(network),
-    )
+    order = np.argsort(airtime / task.value[devices], kind="stable")
+    capacity = limits.capacity(network)
     order = order[airtime[order] <= capacity]
     order = order[airtime[order].cumsum() <= CANDIDATES.fillings * capacity]
     return Pairs(devices[order], np.full(len(order), k))
