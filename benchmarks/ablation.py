@@ -129,7 +129,7 @@ _CASES = (
     Case("search.admission:STRATEGY.most_repairs", 1, "20 x 2,000 at 0.02, stable"),
     Case("search.admission:COOLING.weighted_forcing", 0.05, "20 x 400, weights, stable"),
     Case("search.admission:_for_priorities", None, "12 x 200 at 0.2, weights"),
-    Case("search.links:PARAMS.per_device", 1000, "30 x 3,000 at 0.02"),
+    Case("search.links:PER_DEVICE", 1000, "30 x 3,000 at 0.02"),
     Case("incumbent:promising_links", None, "120 x 300, 8 APs on a mast"),
     Case("search.regions:REGIONS.few_members", 0, "60 x 180", True),
     Case("search.regions:REGIONS.few_links", 0, "50 x 300, one link each", True),
@@ -194,7 +194,8 @@ def _switch_off(case: Case) -> None:
     module = import_module(f"apportion.one_channel.engine.{path}")
     name, _, field = attribute.partition(".")
     old = getattr(module, name)
-    setattr(module, name, old._replace(**{field: case.off}) if field else lambda *_: None)
+    plain = (lambda *_: None) if callable(old) else case.off
+    setattr(module, name, old._replace(**{field: case.off}) if field else plain)
 
 
 def _change(before: list[Figures], after: list[Figures]) -> str:

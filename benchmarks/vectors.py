@@ -15,7 +15,7 @@ from apportion.compiled.vectors import add_scaled, dot, scale
 from apportion.one_channel.engine.linalg.totals import fits_power_limits
 from apportion.one_channel.engine.search.congestion import power_congestion
 from apportion.radio_models import models
-from apportion.study.warming import warm_up
+from apportion.study.warming import warm_up_steps
 from benchmarks.measuring import in_own_process, is_quick
 from benchmarks.tables import print_table
 
@@ -55,7 +55,8 @@ def _inspect(quick: bool) -> list[Code]:
     if quick:
         apportion.solve(apportion.generate(2, 5, seed=0), objective="served")
     else:
-        warm_up(models()[0])
+        for step in warm_up_steps(models()[0], "auto", "served-then-throughput"):
+            step()
     codes = [_read(*found) for found in (*_kernels(), *_vector_steps())]
     return sorted(code for code in codes if code.packed or code.scalar)
 

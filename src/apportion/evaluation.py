@@ -4,7 +4,7 @@ import numpy as np
 
 from apportion.base.arrays import frozen
 from apportion.base.errors import InputError
-from apportion.model import defaults
+from apportion.model.defaults import METHOD, OBJECTIVE
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import WEIGHT_TOLERANCE, Plan
@@ -12,7 +12,7 @@ from apportion.radio_models import model_of
 
 
 def make_plan(
-    network: Network, outcome: Outcome, method: str, objective: str = defaults.OBJECTIVE
+    network: Network, outcome: Outcome, method: str = METHOD, objective: str = OBJECTIVE
 ) -> Plan:
     """Evaluate an outcome by the radio model. Raises `InputError` if it breaks a rule."""
     model = model_of(network)

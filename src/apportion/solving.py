@@ -73,9 +73,8 @@ def solve(
     _announce(network, model)
     plan = make_plan(network, _outcome(network, model, request), method, objective)
     if request.start is not None:
-        plan = replace(
-            plan, details={**plan.details, **request.start.changes(plan.ap, plan.served)}
-        )
+        changes = request.start.changes(plan.ap, plan.served)
+        plan = replace(plan, details={**plan.details, **changes})
     if plan.stop_reason == "interrupted":
         raise Interrupted(plan)
     return plan
@@ -118,13 +117,10 @@ def check(
     _announce(network, model)
     decision = model.serve_everyone(network, request)
     if decision.allocation is None:
-        return (
-            Check("infeasible", conflict=decision.devices) if decision.proven else Check("unknown")
-        )
+        return Check("infeasible", None, decision.devices) if decision.proven else Check("unknown")
     outcome = model.solve(network.replace(weight=None, required=None), request, decision.allocation)
-    plan = make_plan(
-        network, replace(outcome, weight_bound=None), request.method, request.objective
-    )
+    outcome = replace(outcome, weight_bound=None)
+    plan = make_plan(network, outcome, request.method, request.objective)
     return Check("feasible", plan) if plan.served.all() else Check("unknown")
 
 
@@ -138,10 +134,9 @@ def _outcome(network: Network, model: RadioModel, request: Request) -> Outcome:
         if outcome.stop_reason == "interrupted" or request.clock.expired:
             break
         clock = request.clock.part(1 / (len(rivals) - done))
+        other = replace(request, method=defaults.METHOD, objective=objective, clock=clock)
         try:
-            rival = model.solve(
-                network, replace(request, method=defaults.METHOD, objective=objective, clock=clock)
-            )
+            rival = model.solve(network, other)
         except RequiredConflict:
             break
         except KeyboardInterrupt:

@@ -68,10 +68,8 @@ def verify(network: Network, plan: Plan) -> Verdict:
             f"device {names[n]!r} is required, but not served"
             for n in np.flatnonzero(network.required & ~served)
         ]
-    headroom = model.headroom(network, allocation, served)
-    if headroom is not None and not math.isclose(
-        plan.headroom or 0, headroom, rel_tol=_RATE_TOLERANCE
-    ):
+    headroom, stated = model.headroom(network, allocation, served), plan.headroom or 0
+    if headroom is not None and not math.isclose(stated, headroom, rel_tol=_RATE_TOLERANCE):
         problems.append(f"the headroom is {headroom:.12g}, not the stated {plan.headroom}")
     return Verdict((*problems, *_wrong_totals(plan, int(served.sum()), float(rate.sum()))))
 
@@ -86,9 +84,7 @@ def _other_network(network: Network, plan: Plan) -> str | None:
         if tuple(stated) != actual:
             ours, theirs = next((a, b) for a, b in zip(stated, actual, strict=True) if a != b)
             return f"the plan has {kind} {ours!r} where the network has {theirs!r}"
-    if not all(
-        np.shape(x) == (network.num_devices,) for x in (plan.power_w, plan.rate, plan.served)
-    ):
+    if set(map(np.shape, (plan.power_w, plan.rate, plan.served))) != {(network.num_devices,)}:
         return "the plan does not give one power, rate and served flag for each device"
     return None
 

@@ -6,8 +6,6 @@ What needs Numba is imported on use, so that input errors never wait for it.
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-import numpy as np
-
 from apportion.airtime.analysis import misses, reasons
 from apportion.airtime.baselines import methods as baselines
 from apportion.airtime.equations import ap_gain, limits, rates, rules
@@ -15,11 +13,12 @@ from apportion.airtime.equations.levels import radio_of
 from apportion.airtime.equations.today import has_today, held_at, today
 from apportion.airtime.wording import AirtimeWording
 from apportion.base.arrays import Bools, Floats, Ints
-from apportion.base.clock import Clock, paused
+from apportion.base.clock import paused
 from apportion.model import defaults
 from apportion.model.air_use import AirUse, Today
 from apportion.model.allocation import Allocation
 from apportion.model.explanation import Explanation
+from apportion.model.fading import Trial
 from apportion.model.locating import estimated_positions_m
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
@@ -116,16 +115,8 @@ class Airtime(RadioModel):
     def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
         return reasons.explain(network, plan, devices)
 
-    def count_misses(
-        self,
-        network: Network,
-        plan: Plan,
-        shadowing_db: float,
-        draws: int,
-        rng: np.random.Generator,
-        clock: Clock,
-    ) -> Floats:
-        return misses.count_misses(network, plan, shadowing_db, draws, rng, clock)
+    def count_misses(self, network: Network, plan: Plan, trial: Trial) -> Floats:
+        return misses.count_misses(network, plan, trial)
 
 
 MODEL = Airtime()

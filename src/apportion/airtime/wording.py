@@ -95,9 +95,6 @@ class AirtimeWording(Wording):
     def explanation_columns(self, network: Network, shown: Sequence[Explanation]) -> list[Column]:
         return [Column("What would let it in", [remedy(network, why) for why in shown], "text")]
 
-    def remedy(self, network: Network, why: Explanation) -> str:
-        return remedy(network, why)
-
     def explanation_fields(self, network: Network, why: Explanation) -> dict[str, Any]:
         def name(k: int | None) -> str | None:
             return None if k is None else network.ap_names[k]

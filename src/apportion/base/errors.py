@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause, the place and the remedy."""
@@ -30,3 +33,12 @@ class RequiredConflict(InputError):
         super().__init__(message)
         self.devices = devices
         self.proven = proven
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put `place` before the message of any input error in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_DOWN, Context
+from html import escape
 
 _LONG_NUMBER = re.compile(r"(?<![\w.])\d{1,5}\.\d{10,}(?![\w.])")
 
@@ -51,3 +52,12 @@ def with_prefix(value: float, unit: str, form: str = ",.2f") -> str:
 def span(low: float, high: float, digits: int = 4) -> str:
     """Such as "3 to 5", or "3" where the two are equal."""
     return f"{low:.{digits}g}" if low == high else f"{low:.{digits}g} to {high:.{digits}g}"
+
+
+def html_table(title: str, facts: Mapping[str, str]) -> str:
+    """What a notebook shows: a row for each fact."""
+    rows = "".join(
+        f'<tr><th style="text-align:left">{escape(name)}</th><td>{escape(text)}</td></tr>'
+        for name, text in facts.items()
+    )
+    return f"<table><caption>{escape(title)}</caption>{rows}</table>"

@@ -1,6 +1,6 @@
 """What the planning commands share: where a plan comes from, and where an answer goes."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,9 +11,9 @@ import apportion
 from apportion.base.errors import InputError
 from apportion.cli.console import note, show, working
 from apportion.cli.help import output_flag
-from apportion.cli.output import check_output, print_json
+from apportion.cli.output import AsJson, check_output, print_json, saved
 from apportion.cli.reading import NetworkSource
-from apportion.cli.searching import Search
+from apportion.cli.searching import Options, Search, Seed, TimeLimit
 from apportion.model import defaults
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from apportion.views.decision_records import Record
 
 TABLES = (".json", ".csv")
+_OTHER_FOLDER = "give a new or empty folder"
 
 TableFile = Annotated[
     Path | None, output_flag("FILE", f"Save the whole answer, as {' or '.join(TABLES)}.")
@@ -67,61 +68,58 @@ class PlanSource:
                 "--method, --objective, --time-limit and --option say how to solve, "
                 f"but {self.plan} is solved already; leave out either them or the plan"
             )
-        saved = None if self.plan is None else apportion.read_plan(self.plan)
+        stored = None if self.plan is None else apportion.read_plan(self.plan)
         network = self.network.read()
         if check is not None:
             check(network)
-        if saved is not None:
-            return network, in_order_of(network, saved)
+        if stored is not None:
+            return network, in_order_of(network, stored)
         with working("Solving") as progress:
             return network, apportion.solve(network, progress=progress, **keywords)
 
 
-def search_keywords(
-    time_limit: float | None, seed: int, option: list[str] | None
-) -> dict[str, Any]:
-    """The checked keywords of a tool that chooses its own method and objective."""
-    keywords = Search(time_limit=time_limit, seed=seed, option=option).keywords()
-    return {name: keywords[name] for name in ("time_limit", "seed", "options")}
+@dataclass(frozen=True)
+class Answer:
+    """A file to save a tool's answer in, and how to print it."""
+
+    out: TableFile = None
+    as_json: AsJson = False
+
+    def deliver(self, record: "Callable[[], Record]", summary: "RenderableType") -> None:
+        """Save the answer and print it."""
+        with saved(self.out, "the answer", lambda path: record().write(path)):
+            if self.as_json:
+                print_json(record().document)
+            else:
+                show(summary)
 
 
-def check_folder(folder: Path | None) -> None:
-    """Refuse a folder for plans that cannot be made, or where old plans would mix with new."""
-    from apportion.formats.atomic import check_writable
+@dataclass(frozen=True)
+class ManyPlans:
+    """The flags of a tool that makes several plans, and chooses its own method and objective."""
 
-    if folder is None:
-        return
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"--plans is {folder}, which is a file; give a new or empty folder")
-    check_writable(folder / "plan.json" if folder.exists() else folder)
-    if folder.exists() and any(folder.iterdir()):
-        raise InputError(f"--plans is {folder}, which is not empty; give a new or empty folder")
+    time_limit: TimeLimit = None
+    seed: Seed = 0
+    option: Options = None
+    plans: PlansFolder = None
 
+    def keywords(self) -> dict[str, Any]:
+        """For the tool. Refuses a folder that cannot be made, or where old plans would mix in."""
+        from apportion.formats.atomic import check_writable
 
-def save_plans(folder: Path | None, names: Sequence[str], plans: "Sequence[Plan]") -> None:
-    """Write each plan as `name`.json."""
-    if folder is None:
-        return
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
-    for name, plan in zip(names, plans, strict=True):
-        apportion.write_plan(plan, folder / f"{name}.json")
-    note(f"Saved the plans in {folder}.")
+        given = Search(time_limit=self.time_limit, seed=self.seed, option=self.option).keywords()
+        if (folder := self.plans) is not None:
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"--plans is {folder}, which is a file; {_OTHER_FOLDER}")
+            check_writable(folder / "plan.json" if folder.exists() else folder)
+            if folder.exists() and any(folder.iterdir()):
+                raise InputError(f"--plans is {folder}, which is not empty; {_OTHER_FOLDER}")
+        return {name: given[name] for name in ("time_limit", "seed", "options")}
 
-
-def deliver(
-    record: "Callable[[], Record]", summary: "RenderableType", out: Path | None, as_json: bool
-) -> None:
-    """Save the answer and print it. Either one still happens if the other fails."""
-    try:
-        if out is not None:
-            record().write(out)
-    finally:
-        if as_json:
-            print_json(record().document)
-        else:
-            show(summary)
-    if out is not None:
-        note(f"Saved the answer to {out}.")
+    def save(self, plans: "Mapping[str, Plan]") -> None:
+        """Write each plan as `name`.json."""
+        if (folder := self.plans) is not None:
+            folder.mkdir(exist_ok=True)
+            for name, plan in plans.items():
+                apportion.write_plan(plan, folder / f"{name}.json")
+            note(f"Saved the plans in {folder}.")

@@ -1,8 +1,10 @@
 """Where a result goes: the flags that say so, and the checks on them."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,21 +31,27 @@ class PlanOutput:
     as_json: AsJson = False
 
     def deliver(self, network: "Network", plan: "Plan", **more_json: Any) -> None:
-        """Save the plan and print it. Either one still happens if the other fails."""
+        """Save the plan and print it."""
         from apportion.formats.plans import plan_document, write_plan
+        from apportion.views.terminal import plan_summary
 
-        try:
-            if self.out is not None:
-                write_plan(plan, self.out)
-        finally:
+        with saved(self.out, "the plan", partial(write_plan, plan)):
             if self.as_json:
                 print_json(more_json | plan_document(plan))
             else:
-                from apportion.views.terminal import plan_summary
-
                 show(plan_summary(network, plan))
-        if self.out is not None:
-            note(f"Saved the plan to {self.out}.")
+
+
+@contextmanager
+def saved(out: Path | None, what: str, write: Callable[[Path], None]) -> Iterator[None]:
+    """Save a result, and print it in the block. Either one still happens if the other fails."""
+    try:
+        if out is not None:
+            write(out)
+    finally:
+        yield
+    if out is not None:
+        note(f"Saved {what} to {out}.")
 
 
 def check_output(

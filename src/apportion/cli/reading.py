@@ -1,12 +1,14 @@
 """The flags that say how to read a network, for every command that takes one."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from apportion.cli.console import note, working
+from apportion.cli.help import flag
 from apportion.formats import choices
 from apportion.model import defaults
 
@@ -15,18 +17,9 @@ if TYPE_CHECKING:
     from apportion.model.network import Network
 
 
-def _flags(panel: str) -> Any:
-    def flag(metavar: str | None, text: str, *names: str) -> Any:
-        return typer.Option(
-            *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
-        )
-
-    return flag
-
-
-_radio, _reading = _flags("Radio"), _flags("Reading")
-_layout, _devices = _flags("Reading awkward files"), _flags("Devices and APs")
-_site = _flags("Your network today")
+_radio, _reading = partial(flag, panel="Radio"), partial(flag, panel="Reading")
+_layout = partial(flag, panel="Reading awkward files")
+_devices, _site = partial(flag, panel="Devices and APs"), partial(flag, panel="Your network today")
 _Text = str | None
 _Texts = list[str] | None
 _Number = float | None

@@ -20,12 +20,11 @@ def report(
     source.check_output(out, (".html", ".htm"))
     network, plan = source.load()
 
-    from apportion.formats.atomic import atomic_write
+    from apportion.formats.atomic import write_text
     from apportion.views.report import render_report
 
     with working("Explaining") as progress:
         title = title or f"Plan for {source.network.file.name}"
         page = render_report(network, plan, title=title, progress=progress)
-    with atomic_write(out) as temporary:
-        temporary.write_text(page, encoding="utf-8", newline="\n")
+    write_text(out, page)
     note(f"Saved the report to {out}.")

@@ -20,15 +20,9 @@ class Running:
 
     out: Annotated[Path, flag("DIR", "Folder for the results. A stopped run resumes.")]
     draws: Annotated[int | None, flag("N", "Run this many draws at every point.")] = None
-    workers: Annotated[int | None, flag("N", "Processes to use. Default: one for each core.")] = (
-        None
-    )
-    scheduler: Annotated[str | None, flag("ADDRESS", "Run on this Dask scheduler's cluster.")] = (
-        None
-    )
-    plot_format: Annotated[Literal["png", "svg", "pdf"], flag(None, "File type of the plots.")] = (
-        "png"
-    )
+    workers: Annotated[int | None, flag("N", "Processes. Default: one for each core.")] = None
+    scheduler: Annotated[str | None, flag("ADDRESS", "A Dask scheduler to run on.")] = None
+    plot_format: Annotated[Literal["png", "svg", "pdf"], flag(None, "Plots' file type.")] = "png"
 
     @contextmanager
     def keywords(self, label: str) -> Iterator[dict[str, Any]]:

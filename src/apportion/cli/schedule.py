@@ -3,24 +3,14 @@
 import apportion
 from apportion.cli import deciding
 from apportion.cli.console import working
-from apportion.cli.output import AsJson, check_output
+from apportion.cli.output import check_output
 from apportion.cli.reading import NetworkSource
-from apportion.cli.searching import Options, Seed, TimeLimit
 
 
-def schedule(
-    source: NetworkSource,
-    time_limit: TimeLimit = None,
-    seed: Seed = 0,
-    option: Options = None,
-    out: deciding.TableFile = None,
-    plans: deciding.PlansFolder = None,
-    as_json: AsJson = False,
-) -> None:
+def schedule(source: NetworkSource, many: deciding.ManyPlans, answer: deciding.Answer) -> None:
     """Serve everyone in turn, in as few time slots as can be found."""
-    keywords = deciding.search_keywords(time_limit, seed, option)
-    check_output(out, deciding.TABLES, source)
-    deciding.check_folder(plans)
+    keywords = many.keywords()
+    check_output(answer.out, deciding.TABLES, source)
     network = source.read()
     with working("Scheduling") as progress:
         found = apportion.schedule(network, progress=progress, **keywords)
@@ -28,6 +18,5 @@ def schedule(
     from apportion.views.decision_records import schedule_record
     from apportion.views.decisions import schedule_summary
 
-    summary = schedule_summary(network, found)
-    deciding.deliver(lambda: schedule_record(network, found), summary, out, as_json)
-    deciding.save_plans(plans, [f"slot-{n + 1}" for n in range(found.num_slots)], found.slots)
+    answer.deliver(lambda: schedule_record(network, found), schedule_summary(network, found))
+    many.save({f"slot-{number}": plan for number, plan in enumerate(found.slots, 1)})

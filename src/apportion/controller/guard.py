@@ -82,9 +82,8 @@ class Guard:
             return Refusal(400, "use localhost or a loopback address", ("Host",))
         if origin is not None and origin.partition("://")[2] != host:
             return Refusal(403, "pages from other sites may not call this server", ("Origin",))
-        if self._access.token and not _has_token(
-            headers.get("authorization", ""), self._access.token
-        ):
+        token = self._access.token
+        if token and not _has_token(headers.get("authorization", ""), token):
             return Refusal(401, "send the server's token as 'Bearer TOKEN'", ("Authorization",))
         if int(headers.get("content-length", 0)) > self._access.max_body_bytes:
             return Refusal(413, self._too_large)

@@ -16,7 +16,7 @@ from apportion.model import defaults
 from apportion.model.matching import match_plan
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
-from apportion.model.plan import Plan, allocation_of
+from apportion.model.plan import Plan
 from apportion.radio_models import model_of
 from apportion.solving import solve
 from apportion.verification import verify
@@ -121,11 +121,9 @@ class Planner:
                 again = thorough._warm_start(channels.kept_on(network, better), last)
                 plan = max(plan, again, key=lambda one: one.served_weight)
         assert plan.ap_channel is not None
-        moved = [
-            c not in (None, new) for c, new in zip(home, plan.ap_channel.tolist(), strict=True)
-        ]
+        moved = [c not in (None, new) for c, new in zip(home, plan.ap_channel, strict=True)]
         details = {**plan.details, "channel_changes": int((moved & (plan.ap_power_w > 0)).sum())}
-        outcome = Outcome(allocation_of(plan), stop_reason=plan.stop_reason, details=details)
+        outcome = replace(Outcome.of(plan), details=details)
         return make_plan(network, outcome, self.method, plan.objective)
 
     def _warm_start(self, network: Network, last: Plan | None) -> Plan:
@@ -153,10 +151,7 @@ class Planner:
         share = network.weight / (network.weight.max() or 1.0)
         weight = share + network.required * (share.sum() + 1)
         plan = self._solve(network.replace(required=False, weight=weight), last)
-        outcome = Outcome(
-            allocation_of(plan), plan.bound, stop_reason=plan.stop_reason, details=plan.details
-        )
-        result = self._result(network, outcome, None)
+        result = self._result(network, Outcome.of(plan, plan.bound), None)
         if not result.unmet_required:
             return result
         names = listing([network.device_names[n] for n in conflict.devices])

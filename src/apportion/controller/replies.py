@@ -68,12 +68,9 @@ class Plan(BaseModel):
     devices: list[PlannedDevice]
 
 
-class Instructions(BaseModel):
+class Instructions(PlannedAp):
     """One AP's part of a plan: it sends these powers, and nothing to any other device."""
 
     format: int
     revision: int
-    name: str
-    power_w: float
-    channel: int | None = Field(None, description="Under a radio: the channel to be on.")
     devices: list[PlannedDevice]

@@ -1,15 +1,17 @@
 """Write a file whole or not at all."""
 
+import csv
 import os
 import platform
 import re
 import secrets
 import shutil
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from apportion.base.errors import InputError
 
@@ -58,6 +60,21 @@ def atomic_write(path: PathLike) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def csv_writer(path: PathLike, header: Iterable[str]) -> Iterator[Any]:
+    """A CSV file that appears only when it is complete."""
+    with atomic_write(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        yield writer
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """As UTF-8, with the same line ends on every system."""
+    with atomic_write(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def remove_leftovers(folder: Path, is_ours: bool = False) -> None:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from apportion.base.arrays import frozen
 from apportion.base.errors import InputError
 from apportion.formats import choices
+from apportion.formats.atomic import atomic_write
 from apportion.formats.files import check_bytes, decoding
 
 # Format 2 adds what a radio needs, and format 3 the site as it stands today. A document is written
@@ -57,7 +58,7 @@ def parse_json(text: str | bytes) -> dict[str, Any]:
 
 def write_json(document: Mapping[str, Any], path: Path) -> None:
     """One line for each key, and for each row of a matrix or item of a list of objects."""
-    with path.open("w", encoding="ascii", newline="\n") as file:
+    with atomic_write(path) as new, new.open("w", encoding="ascii", newline="\n") as file:
         for position, (key, value) in enumerate(document.items()):
             file.write(f'{"," if position else "{"}\n  "{key}": ')
             if _has_rows(value):
@@ -67,8 +68,8 @@ def write_json(document: Mapping[str, Any], path: Path) -> None:
             else:
                 file.write(_compact(value))
         file.write("\n}\n")
-    if path.stat().st_size > choices.MAX_TEXT_BYTES:
-        raise InputError("this is too large to be read back as JSON; write it as .npz")
+        if file.tell() > choices.MAX_TEXT_BYTES:
+            raise InputError("this is too large to be read back as JSON; write it as .npz")
 
 
 def write_npz(document: Mapping[str, Any], path: Path) -> None:
@@ -76,7 +77,7 @@ def write_npz(document: Mapping[str, Any], path: Path) -> None:
     arrays: dict[str, Any] = {k: v for k, v in document.items() if isinstance(v, np.ndarray)}
     rest = {key: value for key, value in document.items() if key not in arrays}
     arrays[_HEADER] = np.frombuffer(_compact(rest).encode(), np.uint8)
-    with path.open("wb") as file:
+    with atomic_write(path) as new, new.open("wb") as file:
         np.savez(file, **arrays)
 
 

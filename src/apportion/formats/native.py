@@ -8,20 +8,15 @@ import numpy as np
 
 from apportion.base.errors import InputError
 from apportion.formats import choices, documents
-from apportion.formats.atomic import PathLike, atomic_write, check_writable
+from apportion.formats.atomic import PathLike, check_writable
 from apportion.model.network import KEYWORDS as KEYWORDS
 from apportion.model.network import Network, arguments, check_network
+from apportion.model.today import SITE_CHECKS
 
 # The keys that each later format brought. A file gets the lowest format that holds its keys.
 _BROUGHT = {
     documents.RADIO_FORMAT: {"radio", "ap_gain", "ap_channels", "pinned_power_w"},
-    documents.SITE_FORMAT: {
-        "ap_ssids",
-        "current_channel",
-        "current_power_w",
-        "neighbours",
-        "max_changes",
-    },
+    documents.SITE_FORMAT: set(SITE_CHECKS),
 }
 
 
@@ -37,14 +32,11 @@ def write_network(network: Network, path: PathLike) -> None:
         document["neighbours"] = [neighbour._asdict() for neighbour in network.neighbours]
     if network.pinned_power_w is not None:
         pinned = network.pinned_power_w.tolist()
-        document["pinned_power_w"] = [
-            None if math.isnan(power_w) else power_w for power_w in pinned
-        ]
-    with atomic_write(target) as temporary:
-        if target.suffix.lower() == ".npz":
-            documents.write_npz(document, temporary)
-        else:
-            documents.write_json(_for_json(document), temporary)
+        document["pinned_power_w"] = [None if math.isnan(w) else w for w in pinned]
+    if target.suffix.lower() == ".npz":
+        documents.write_npz(document, target)
+    else:
+        documents.write_json(_for_json(document), target)
 
 
 def stored_arguments(document: dict[str, Any]) -> dict[str, Any]:

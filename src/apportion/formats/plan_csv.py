@@ -5,15 +5,15 @@ column, so that the file stays a rectangle that any CSV reader takes. Under a ra
 has its airtime, and repeats the channel and power of its AP.
 """
 
-import csv
 import json
 import math
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.formats import documents
+from apportion.formats.atomic import csv_writer
 from apportion.formats.cells import spellings, spreadsheet_text
 from apportion.formats.findings import Findings
 from apportion.formats.options import Options
@@ -53,14 +53,14 @@ def write_csv(document: dict[str, Any], path: Path) -> None:
             ap_cells.get(d["ap"], ""),
             *(d[key] for key in _NUMBERS),
             json.dumps(d["served"]),
-            *(_turn(d, aps.get(d["ap"], {})) if header is _RADIO_HEADER else ()),
+            *(_time_share(d, aps.get(d["ap"], {})) if header is _RADIO_HEADER else ()),
             "",
         ]
         for cell, d in zip(cells, devices, strict=True)
     ] or [[""] * len(header)]
     rows[0][-1] = json.dumps(summary).replace(";", r"\u003b")  # See `cells`.
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header, *rows])
+    with csv_writer(path, header) as writer:
+        writer.writerows(rows)
 
 
 def read_csv(path: Path) -> dict[str, Any]:
@@ -70,10 +70,8 @@ def read_csv(path: Path) -> dict[str, Any]:
     stored = [record["plan"] for record in records if record["plan"]]
     if len(stored) != 1:
         raise InputError("one cell of its column 'plan' must hold the summary; write it again")
-    try:
+    with within("in its column 'plan'"):
         document = documents.parse_json(stored[0])
-    except InputError as error:
-        raise InputError(f"in its column 'plan', {error}") from None
     try:
         aps = {cell.strip(): name for name in document["aps"] for cell in spellings(name)}
         aps |= {_cell(name): name for name in document["aps"]}
@@ -107,7 +105,7 @@ def _header(document: dict[str, Any]) -> tuple[str, ...]:
     return _RADIO_HEADER if document.get("format") == documents.RADIO_FORMAT else _HEADER
 
 
-def _turn(device: dict[str, Any], ap: dict[str, Any]) -> list[object]:
+def _time_share(device: dict[str, Any], ap: dict[str, Any]) -> list[object]:
     return [device["airtime"], *(ap.get(key, "") for key in _OF_ITS_AP.values())]
 
 

@@ -62,13 +62,13 @@ class _TunedAp(BaseModel):
     current_power_w: float | None = None
 
 
-class _Turn(BaseModel):
+class _TimeShare(BaseModel):
     airtime: float
 
 
 class _RadioLists(BaseModel):
     aps: list[_TunedAp]
-    devices: list[_Turn]
+    devices: list[_TimeShare]
 
 
 class _Headroom(BaseModel):

@@ -7,7 +7,7 @@ from typing import Any
 from apportion.base.arrays import frozen
 from apportion.base.errors import InputError
 from apportion.formats import choices, documents
-from apportion.formats.atomic import PathLike, atomic_write, check_writable
+from apportion.formats.atomic import PathLike, check_writable
 from apportion.formats.files import opened
 from apportion.model.matching import positions
 from apportion.model.network import Network
@@ -50,19 +50,18 @@ def write_plan(plan: Plan, path: PathLike) -> None:
     if not isinstance(plan, Plan):
         raise InputError(f"plan is of type {type(plan).__name__}; pass a Plan")
     suffix = target.suffix.lower()
-    with atomic_write(target) as temporary:
-        if suffix == ".json":
-            documents.write_json(plan_document(plan), temporary)
-        elif suffix == ".csv":
-            from apportion.formats.plan_csv import write_csv
+    if suffix == ".json":
+        documents.write_json(plan_document(plan), target)
+    elif suffix == ".csv":
+        from apportion.formats.plan_csv import write_csv
 
-            write_csv(plan_document(plan), temporary)
-        else:
-            left_out: tuple[str, ...] = _UNDER_A_RADIO if plan.airtime is None else ()
-            left_out += tuple(name for name in _TODAY if getattr(plan, name) is None)
-            stored = {f.name: getattr(plan, f.name) for f in fields(plan) if f.name not in left_out}
-            stored |= {"details": dict(plan.details), **_headroom(plan)}
-            documents.write_npz({"format": _version(plan), **stored}, temporary)
+        write_csv(plan_document(plan), target)
+    else:
+        left_out: tuple[str, ...] = _UNDER_A_RADIO if plan.airtime is None else ()
+        left_out += tuple(name for name in _TODAY if getattr(plan, name) is None)
+        stored = {f.name: getattr(plan, f.name) for f in fields(plan) if f.name not in left_out}
+        stored |= {"details": dict(plan.details), **_headroom(plan)}
+        documents.write_npz({"format": _version(plan), **stored}, target)
 
 
 def read_plan(path: PathLike) -> Plan:

@@ -23,17 +23,23 @@ def network_keywords(
 
     Rates with a unit go by the settings' own bandwidth, or else this one, or else the radio's.
     """
-    given = with_radio(settings)
+    given = in_watts(with_radio(settings))
     bandwidth_hz = bandwidth_hz or usual_levels(given.get("radio")).bandwidth_hz
-    for in_dbm, in_watts in IN_DBM.items():
-        if in_dbm in given:
-            if in_watts in given:
-                raise InputError(f"give {in_dbm} or {in_watts}, not both")
-            given[in_watts] = units.dbm_to_w(decibels(in_dbm, given.pop(in_dbm)))[()]
     for name in RATES:
         if isinstance(given.get(name), str):
             width = validation.bandwidth(given.get("bandwidth_hz", bandwidth_hz))
             given[name] = parse_rate(name, given[name], width)
+    return given
+
+
+def in_watts(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings, with each of `IN_DBM` under its name in watts."""
+    given = dict(settings)
+    for in_dbm, in_w in IN_DBM.items():
+        if in_dbm in given:
+            if in_w in given:
+                raise InputError(f"give {in_dbm} or {in_w}, not both")
+            given[in_w] = units.dbm_to_w(decibels(in_dbm, given.pop(in_dbm)))[()]
     return given
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from apportion.base import units, validation
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.formats.toml import read_toml
 from apportion.model import defaults
-from apportion.model.channels import checked_channels
+from apportion.model.bands import checked_channels
 from apportion.model.radio import Radio, as_radio
 
 # Keywords that change a radio, and their flags.
@@ -68,14 +68,12 @@ def _channel_list(text: str) -> tuple[int, ...]:
 
 def _read(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `Radio`, perhaps a "preset" that they change, and a table of "aps"."""
-    try:
+    with within(path):
         document = read_toml(path, "a radio")
         if not document:
             raise InputError('the file is empty; give a radio, such as preset = "lte"')
         aps = document.pop("aps", {})
         return {"radio": _changed(document, changes), **_single_aps(aps)}
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _single_aps(aps: object) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from apportion.base import units, validation
 from apportion.base.arrays import Floats
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.base.text import count, listing, printable
 from apportion.formats import native, radio, radio_file, side_tables, vocabulary
 from apportion.formats.atomic import PathLike
@@ -29,6 +29,7 @@ _TEXTUAL = ("weight", "required", "allowed")
 _LEVELS = {"bandwidth_hz": "bandwidth", "noise_w": "noise", "max_power_w": "maximum powers"}
 _TABLE_OPTIONS = ("values", "rows", "columns", "ignore", "not_heard", "table", "where", "axes")
 _WARNING = "warning: "
+_Given = Mapping[str, Any]
 # Published code for cell-free MIMO has powers in mW, so its gain over noise is the SNR at 1 mW.
 _OVER_NOISE_W = 1e-3
 
@@ -101,10 +102,8 @@ def load_network(path: PathLike, keywords: Mapping[str, Any]) -> ReadResult:
         site.sent_w = sent_w if scale.is_power else None
     if arguments.pop("survey_power_w", None) is not None and scale.quantity == "gain":
         findings.warn("the survey power has no effect, since the values are not RSSI")
-    try:
+    with within(path):
         network = site.own_network(Network(**arguments), builder, options, ap_gain)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     size = f"{count(network.num_aps, 'AP')} x {count(network.num_devices, 'device')}"
     findings.warnings += physical_warnings(network) + survey_warnings(network, survey is not None)
     return ReadResult(network, survey, f"Read {path}: {size}; {how}.", findings, site.sent_w)
@@ -142,11 +141,7 @@ def _check_stored(arguments: dict[str, Any], given: Mapping[str, Any], findings:
 
 
 def _gather(
-    builder: NetworkBuilder,
-    survey: Survey | None,
-    site: Site,
-    given: Mapping[str, Any],
-    options: Options,
+    builder: NetworkBuilder, survey: Survey | None, site: Site, given: _Given, options: Options
 ) -> None:
     """Add, in rising precedence: columns, flags, side tables, and name patterns."""
     arguments, findings = builder.arguments, builder.findings

@@ -10,7 +10,7 @@ from apportion.base import validation
 from apportion.base.arrays import Floats, frozen
 from apportion.base.errors import InputError
 from apportion.base.text import composed
-from apportion.model.channels import checked_channels
+from apportion.model.bands import checked_channels
 from apportion.model.radio import Radio
 
 ApChannels = tuple[tuple[int, ...] | None, ...]

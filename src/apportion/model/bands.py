@@ -1,8 +1,12 @@
-"""Wi-Fi's bands, and which of their channels overlap. Channel numbers are 5 MHz apart."""
+"""Channel labels, Wi-Fi's bands, and which channels overlap. Their numbers are 5 MHz apart."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
+
+from apportion.base import validation
+from apportion.base.errors import InputError
+from apportion.model import defaults
 
 
 @dataclass(frozen=True)
@@ -55,3 +59,18 @@ def clashing(channels: Sequence[int], width_mhz: int) -> tuple[int, int] | None:
         if same_block if is_fixed else abs(one - other) < width_mhz // 5:
             return one, other
     return None
+
+
+def checked_channels(name: str, value: object) -> tuple[int, ...]:
+    """One or more distinct labels."""
+    labels = validation.listed(name, value, "[1, 6, 11]", defaults.MAX_CHANNELS)
+    channels = tuple(checked_label(f"{name}[{i}]", label) for i, label in enumerate(labels))
+    validation.refuse_repeats(name, channels)
+    return channels
+
+
+def checked_label(name: str, value: object) -> int:
+    """One channel's number."""
+    if isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}; give a channel's number")
+    return validation.whole_number(name, value, high=defaults.MAX_CHANNEL_LABEL)

@@ -28,6 +28,11 @@ NEIGHBOUR_AIRTIME = 0.03
 # The share of the served weight that the controller must gain before it changes channels.
 CHANNEL_GAIN = 0.05
 
+# For `stress` and `tradeoff`.
+DRAWS = 10_000
+MOST_DRAWS = 100_000_000
+MAX_POINTS = 25
+
 OBJECTIVES = ("served-then-throughput", "served", "throughput")
 # Those of a network with a `Radio`. In each list, the first is the default.
 RADIO_OBJECTIVES = ("served-then-headroom", *OBJECTIVES)

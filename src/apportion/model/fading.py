@@ -6,13 +6,31 @@ Either way a true gain is a sum of at most three products: a term of the link an
 """
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from apportion.base import units
-from apportion.base.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints, blocks
+from apportion.base.clock import Clock
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
+
+
+class Trial(NamedTuple):
+    """A Monte-Carlo test of a plan: how many channels to draw, and from what."""
+
+    draws: int
+    shadowing_db: float
+    rng: np.random.Generator
+    clock: Clock
+
+    def batches(self, width: int) -> Iterator[int]:
+        """The number of draws in each batch, where one draw takes `width` cells."""
+        for batch in blocks(self.draws, width):
+            self.clock.report(f"{batch.start:,} of {self.draws:,} draws")
+            yield batch.stop - batch.start
 
 
 def num_terms(network: Network) -> int:

@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 from apportion.base import units, validation
 from apportion.base.arrays import Bools, Floats, frozen
 from apportion.base.errors import InputError
-from apportion.base.summaries import html_table
-from apportion.base.text import count, span
+from apportion.base.text import count, html_table, span
 from apportion.base.validation import LINEAR, SMALLEST, flags, floats, number, positions
 from apportion.model import ap_limits, defaults, today
 from apportion.model.arguments import Argument, Names
@@ -199,11 +198,8 @@ def usual_levels(radio: Radio | None, bandwidth_hz: object = None) -> Levels:
 
 def check_size(num_aps: int, num_devices: int) -> None:
     """Refuse a network past the size limit. Call it before allocating."""
-    if (
-        num_aps > defaults.MAX_APS
-        or num_devices > defaults.MAX_DEVICES
-        or num_aps * num_devices > defaults.MAX_LINKS
-    ):
+    too_many = num_aps > defaults.MAX_APS or num_devices > defaults.MAX_DEVICES
+    if too_many or num_aps * num_devices > defaults.MAX_LINKS:
         raise InputError(
             f"{num_aps:,} APs x {num_devices:,} devices is past the size limit of "
             f"{defaults.MAX_APS:,} APs, {defaults.MAX_DEVICES:,} devices and "

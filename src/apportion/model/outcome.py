@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from apportion.base.arrays import Bools, Floats
+from apportion.base.arrays import Bools, Floats, Ints
 from apportion.model.allocation import Allocation
 from apportion.model.network import Network
+from apportion.model.plan import Plan, allocation_of
 
 RateEquations = Callable[[Network, Allocation], tuple[Floats, Bools]]
 
@@ -23,6 +24,11 @@ class Outcome:
     details: Mapping[str, float] = field(default_factory=dict)
     current_served: int | None = None
 
+    @classmethod
+    def of(cls, plan: Plan, bound: int | None = None) -> "Outcome":
+        """A plan's decisions and how its search went, to be evaluated anew."""
+        return cls(allocation_of(plan), bound, None, plan.stop_reason, plan.history, plan.details)
+
 
 class Decision(NamedTuple):
     """An allocation that serves everyone; or else devices that conflict, and if that is proven."""
@@ -30,6 +36,11 @@ class Decision(NamedTuple):
     allocation: Allocation | None = None
     devices: tuple[int, ...] = ()
     proven: bool = False
+
+    @classmethod
+    def conflict(cls, devices: Ints) -> "Decision":
+        """These are proven not to fit together."""
+        return cls(devices=tuple(sorted(devices.tolist())), proven=True)
 
     @property
     def is_final(self) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from apportion.base.arrays import Bools, Floats, Ints
-from apportion.base.summaries import html_table
+from apportion.base.text import html_table
 from apportion.model.allocation import Allocation, TimeSharing, sum_by_ap
 
 # Total weights that differ by less than this share are equal but for rounding.

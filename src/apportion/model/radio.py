@@ -12,7 +12,7 @@ from typing import Any
 from apportion.base import validation
 from apportion.base.errors import InputError
 from apportion.model import bands, defaults, presets
-from apportion.model.channels import checked_channels
+from apportion.model.bands import checked_channels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,14 +73,8 @@ class Radio:
             noise_figure_db=number("noise_figure_db", self.noise_figure_db, high=100),
             max_power_dbm=number("max_power_dbm", self.max_power_dbm, low=-200, high=100),
         )
-        for name in (
-            "carrier_sense_dbm",
-            "sensitivity_dbm",
-            "coverage_dbm",
-            "device_power_dbm",
-            "least_sinr_db",
-        ):
-            if (level := getattr(self, name)) is not None:
+        for name in _KEYS:
+            if name.endswith(("_dbm", "sinr_db")) and (level := getattr(self, name)) is not None:
                 vars(self)[name] = number(name, level, low=-300, high=300)
 
     @classmethod
@@ -135,10 +129,8 @@ def as_radio(value: object) -> Radio:
 
 
 def _rates(value: object) -> tuple[tuple[float, float], ...]:
-    table = []
-    for i, row in enumerate(
-        validation.listed("rates", value, "[(0, 1), (10, 3)]", defaults.MAX_RATES)
-    ):
+    rows, table = validation.listed("rates", value, "[(0, 1), (10, 3)]", defaults.MAX_RATES), []
+    for i, row in enumerate(rows):
         pair = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else []
         if len(pair) != 2:
             raise InputError(f"rates[{i}] is {row!r:.60}; give a pair of (SINR in dB, bit/s/Hz)")
@@ -155,10 +147,8 @@ def _rates(value: object) -> tuple[tuple[float, float], ...]:
 
 
 def _steps(value: object) -> tuple[float, ...]:
-    steps = []
-    for i, step in enumerate(
-        validation.listed("power_steps_db", value, "[0, -3]", defaults.MAX_STEPS)
-    ):
+    given, steps = validation.listed("power_steps_db", value, "[0, -3]", defaults.MAX_STEPS), []
+    for i, step in enumerate(given):
         if isinstance(step, numbers.Real) and 0 < float(step) < math.inf:
             raise InputError(
                 f"power_steps_db[{i}] is {float(step):g}, which is above the maximum power; "

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from apportion.base.arrays import Bools, Floats, Ints
-from apportion.base.clock import Clock
 from apportion.base.errors import InputError
 from apportion.model.air_use import AirUse, Today
 from apportion.model.allocation import Allocation
 from apportion.model.explanation import Explanation
+from apportion.model.fading import Trial
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
 from apportion.model.plan import Plan
@@ -116,15 +116,7 @@ class RadioModel(ABC):
         """With "explain": why each of these unserved devices is left out."""
         raise NotImplementedError
 
-    def count_misses(
-        self,
-        network: Network,
-        plan: Plan,
-        shadowing_db: float,
-        draws: int,
-        rng: np.random.Generator,
-        clock: Clock,
-    ) -> Floats:
+    def count_misses(self, network: Network, plan: Plan, trial: Trial) -> Floats:
         """With "stress": (devices,) in how many draws of the channel each misses its demand."""
         raise NotImplementedError
 

@@ -112,8 +112,7 @@ class Task:
     def link_values(self, device: Ints, ap: Ints) -> Floats:
         """The value of each link. With `stable`, a little more where it keeps a device served.
 
-        Staying earns far more than being handed over: drops and handovers count alike, and then
-        drops.
+        Staying earns far more than a handover, so the fewest changes win, then the fewest drops.
         """
         if not self.request.stable or self.start is None:
             return self.value[device]

@@ -7,7 +7,7 @@ from apportion.base import validation
 from apportion.base.errors import InputError
 from apportion.model import defaults
 from apportion.model.ap_limits import by_ap, needed_radio
-from apportion.model.channels import checked_channels, checked_label
+from apportion.model.bands import checked_channels, checked_label
 from apportion.model.radio import Radio
 
 _EXAMPLE = '{"name": "cafe", "channels": [6], "airtime": 0.1, "heard_by": ["lobby"]}'
@@ -26,16 +26,9 @@ def checked_site(
     given: Mapping[str, Any], radio: Radio | None, aps: Sequence[str]
 ) -> dict[str, Any]:
     """The checked form of those of a network's arguments that this module is about."""
-    checks: dict[str, Callable[[Any, Sequence[str]], object]] = {
-        "ap_ssids": _ssids,
-        "current_channel": _channels,
-        "current_power_w": _powers,
-        "neighbours": _neighbours,
-        "max_changes": lambda value, _: validation.whole_number("max_changes", value),
-    }
     site: dict[str, Any] = {
         name: None if given[name] is None else check(given[name], aps)
-        for name, check in checks.items()
+        for name, check in SITE_CHECKS.items()
     }
     site["neighbours"] = site["neighbours"] or None
     if site["max_changes"] is not None:
@@ -105,3 +98,12 @@ def _channels(value: Any, aps: Sequence[str]) -> tuple[int | None, ...]:
         None if entry is None else checked_label(f"current_channel of {ap!r}", entry)
         for ap, entry in zip(aps, by_ap("current_channel", value, aps), strict=True)
     )
+
+
+SITE_CHECKS: dict[str, Callable[[Any, Sequence[str]], object]] = {
+    "ap_ssids": _ssids,
+    "current_channel": _channels,
+    "current_power_w": _powers,
+    "neighbours": _neighbours,
+    "max_changes": lambda value, _: validation.whole_number("max_changes", value),
+}

@@ -101,12 +101,8 @@ class Wording:
             Column("Would displace", [displaced(why) for why in shown], "text"),
         ]
 
-    def remedy(self, network: Network, why: Explanation) -> str | None:
-        """What would let a device in, as sentences, if the model words that."""
-        return None
-
     def explanation_fields(self, network: Network, why: Explanation) -> dict[str, Any]:
-        """What an explanation's JSON holds beyond the keys that all models have."""
+        """What an explanation's JSON holds beyond the usual keys, such as a "remedy" in words."""
         return {}
 
     explanation_csv: ClassVar[tuple[str, ...]] = ()  # Those of them that its CSV has.

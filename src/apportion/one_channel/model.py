@@ -6,19 +6,18 @@ What needs Numba is imported on use, so that input errors never wait for it.
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from apportion.base.arrays import Bools, Floats, Ints
-from apportion.base.clock import Clock, paused
+from apportion.base.clock import paused
 from apportion.model import defaults
 from apportion.model.allocation import Allocation, sum_by_ap
 from apportion.model.explanation import Explanation
+from apportion.model.fading import Trial
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
 from apportion.model.plan import Plan
 from apportion.model.radio_model import RadioModel, WarmUp
 from apportion.model.request import Request
-from apportion.one_channel.analysis import misses
+from apportion.one_channel.analysis import draws
 from apportion.one_channel.analysis.assignment import served_assignment
 from apportion.one_channel.equations import limits, rates, rules
 from apportion.one_channel.equations.links import link_cost, target_sinr
@@ -91,16 +90,8 @@ class OneChannel(RadioModel):
 
         return reasons.explain(network, plan, devices)
 
-    def count_misses(
-        self,
-        network: Network,
-        plan: Plan,
-        shadowing_db: float,
-        draws: int,
-        rng: np.random.Generator,
-        clock: Clock,
-    ) -> Floats:
-        return misses.count_misses(network, plan, shadowing_db, draws, rng, clock)
+    def count_misses(self, network: Network, plan: Plan, trial: Trial) -> Floats:
+        return draws.count_misses(network, plan, trial)
 
 
 MODEL = OneChannel()

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from apportion.base import validation
 from apportion.base.clock import Clock
 from apportion.base.errors import InputError
 from apportion.model.network import Network, check_network
 from apportion.model.plan import Interrupted, Plan
+from apportion.model.request import Request
 from apportion.radio_models import model_of
+from apportion.solving import solve
 from apportion.verification import verify
 
 
@@ -42,6 +45,12 @@ def checked_shadowing_db(network: Network, shadowing_db: float | None) -> float:
             "or the network's csi_error (--csi-error 0.05)"
         )
     return 0.0
+
+
+def solve_part(network: Network, request: Request, parts: int, **keywords: Any) -> Plan:
+    """The next of `parts` solves that remain. Unless told otherwise, it only serves the most."""
+    given: Any = {"objective": "served", "seed": request.seed, "options": request.options}
+    return solve(network, time_limit=time_share(request.clock, parts), **given | keywords)
 
 
 def time_share(clock: Clock, parts: int) -> float | None:

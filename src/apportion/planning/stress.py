@@ -7,10 +7,11 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.arrays import Floats, frozen
 from apportion.base.clock import Clock, Progress
+from apportion.model.defaults import DRAWS, MOST_DRAWS
+from apportion.model.fading import Trial
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.planning.inputs import check_offered, check_plan, checked_shadowing_db
-from apportion.planning.settings import DRAWS, MOST_DRAWS
 from apportion.radio_models import model_of
 from apportion.verification import verify
 
@@ -97,7 +98,7 @@ def stress(
     rng = np.random.default_rng(validation.whole_number("seed", seed))
     if not (isinstance(plan, Plan) and verify(network.replace(csi_error=0.0), plan)):
         check_plan(network, plan)
-    clock = Clock(progress=progress)
-    misses = model_of(network).count_misses(network, plan, shadowing_db, draws, rng, clock)
+    trial = Trial(draws, shadowing_db, rng, Clock(progress=progress))
+    misses = model_of(network).count_misses(network, plan, trial)
     outage = np.where(plan.served, misses / draws, np.nan)
     return Stress(frozen(outage), draws, network.csi_error, shadowing_db)

@@ -8,13 +8,12 @@ import numpy as np
 from apportion.base import validation
 from apportion.base.clock import Progress
 from apportion.evaluation import make_plan
-from apportion.model import defaults
+from apportion.model.defaults import MAX_POINTS
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan, allocation_of
 from apportion.model.request import start_clock
 from apportion.planning.inputs import check_offered, time_share, whole_or_nothing
-from apportion.planning.settings import MAX_POINTS
 from apportion.solving import solve
 
 # Serving fewer must buy more throughput than this share, which is beyond rounding.
@@ -72,7 +71,7 @@ def tradeoff(
     bound = min(plan.bound for plan in plans)
     front = _undominated(plans)
     outcomes = (Outcome(allocation_of(plan), bound, stop_reason=plan.stop_reason) for plan in front)
-    return tuple(make_plan(network, outcome, defaults.METHOD) for outcome in outcomes)
+    return tuple(make_plan(network, outcome) for outcome in outcomes)
 
 
 def _undominated(plans: Iterable[Plan]) -> list[Plan]:
@@ -93,4 +92,4 @@ def _thinned(network: Network, plan: Plan, count: int) -> Plan:
     num_kept = max(count - (plan.num_served - len(on)), int(required.sum()))
     keep[on[np.lexsort((-worth, ~required))[:num_kept]]] = True
     outcome = Outcome(allocation_of(plan).only(keep), bound=plan.bound)
-    return make_plan(network, outcome, defaults.METHOD)
+    return make_plan(network, outcome)

@@ -2,8 +2,7 @@
 
 With q each AP's power as a share of its power limit, a link of AP k has the load
 
-    sum over j of terms[j] * q[j] / q[k],    where the last j stands for the power limit, with q =
-    1.
+    sum over j of terms[j] * q[j] / q[k],    where the last j stands for noise, with q = 1.
 
 In the paper's model that is its share of the AP. Under a radio it is 1 / SINR, and the share is the
 airtime that follows. Either way an AP's shares sum to at most 1.

@@ -84,11 +84,9 @@ class RatioProof:
             self._begin(np.ceil(self._task.weight.sum()) + 1, self.bound)
             return
         if clock.time_limit < math.inf and pool is not None:
-            self._seconds = self._seconds + now() - started
-            self._timed = self._timed + prover.work - done
-            prover.budget = (
-                prover.work + clock.remaining * self._timed / max(self._seconds, 1e-9) * _TIME_SHARE
-            )
+            self._seconds += now() - started
+            self._timed += prover.work - done
+            self.plan_for(clock.remaining * self._timed / max(self._seconds, 1e-9) * _TIME_SHARE)
         clock.report(f"proving: {self._problem.weight():g} found, at most {self.bound:g}")
         clock.check()
         if prover.work >= self._next_start and (point := prover.deepest_point()) is not None:

@@ -27,8 +27,7 @@ class ProverParams(NamedTuple):
         overrun: a step that takes this many times the last one's work gives way to a shorter.
         caution: the share of the budget that is left which a last step aims to use.
         least_step: a step with less work than this says nothing of the next.
-        paths: searches that share a step. Their number, and not that of the threads, shapes the
-            result.
+        paths: searches that share a step. Their number shapes the result; threads do not.
         burst: the work of a path before work is shared out again: some milliseconds.
         call: the work that a call from Python costs.
     """
@@ -50,7 +49,7 @@ PARAMS = ProverParams()
 
 
 class Point(NamedTuple):
-    """Each device's AP, and each AP's share of its budget. Neither need be feasible."""
+    """Each device's AP, and each AP's share of its maximum power. Neither need be feasible."""
 
     ap: Ints
     power: Floats

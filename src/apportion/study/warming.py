@@ -2,23 +2,16 @@
 
 from functools import partial
 
-from apportion.model import defaults
+from apportion.model.plan import Plan
 from apportion.model.radio_model import RadioModel, WarmUp
 from apportion.solving import solve
 from apportion.study.generator import generate
 
 
-def warm_up(model: RadioModel, method: str = defaults.METHOD, objective: str | None = None) -> None:
-    """Make ready every kernel that `solve` may need for this method and objective."""
-    for step in warm_up_steps(model, method, objective):
-        step()
+def warm_up_steps(model: RadioModel, method: str, objective: str) -> list[partial[Plan]]:
+    """Calls that together make ready every kernel that this method and objective may need."""
+    return [partial(_run, case) for case in model.warm_ups(method, objective)]
 
 
-def warm_up_steps(model: RadioModel, method: str, objective: str | None) -> list[partial[None]]:
-    """`warm_up` in steps, for a caller that may want to stop between them."""
-    cases = model.warm_ups(method, objective or model.objectives[0])
-    return [partial(_run, case) for case in cases]
-
-
-def _run(case: WarmUp) -> None:
-    solve(generate(seed=0, **case.network), **case.solve)
+def _run(case: WarmUp) -> Plan:
+    return solve(generate(seed=0, **case.network), **case.solve)

@@ -1,6 +1,5 @@
 """The planning tools' answers as JSON documents and CSV tables, with names in place of indices."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from apportion.formats import documents
-from apportion.formats.atomic import atomic_write
+from apportion.formats.atomic import csv_writer
 from apportion.formats.cells import spreadsheet_text
 from apportion.formats.plans import plan_document
 from apportion.model.explanation import Explanation
@@ -31,14 +30,10 @@ class Record(NamedTuple):
 
     def write(self, path: Path) -> None:
         """Save as .json or .csv."""
-        with atomic_write(path) as temporary:
-            if path.suffix.lower() == ".json":
-                documents.write_json(self.document, temporary)
-                return
-            with temporary.open("w", encoding="utf-8", newline="") as file:
-                writer = csv.writer(file)
-                writer.writerow(self.columns)
-                writer.writerows([_cell(row.get(key)) for key in self.columns] for row in self.rows)
+        if path.suffix.lower() == ".json":
+            return documents.write_json(self.document, path)
+        with csv_writer(path, self.columns) as writer:
+            writer.writerows([_cell(row.get(key)) for key in self.columns] for row in self.rows)
 
 
 def tradeoff_record(front: Sequence[Plan]) -> Record:

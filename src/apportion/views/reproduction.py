@@ -9,8 +9,7 @@ from rich.console import Group, RenderableType
 from rich.table import Column
 from rich.text import Text
 
-from apportion.formats.atomic import atomic_write
-from apportion.study.campaign.export import csv_writer
+from apportion.formats.atomic import csv_writer, write_text
 from apportion.study.reproduction.measures import Measure
 from apportion.study.reproduction.run import Reproduction
 from apportion.views import labels
@@ -41,10 +40,10 @@ def write_reproductions(results: Sequence[Reproduction], out: Path, file_format:
         save_figure(reproduction_figure(result), out / figure)
         _write_csv(result.measures, out / f"{result.name}.csv")
         tables = markdown_tables(result)
-        _write_text(tables, out / f"{result.name}.md")
+        write_text(out / f"{result.name}.md", tables)
         link = f"{'' if file_format == 'pdf' else '!'}[{title}]({figure})"
         sections.append(f"## {title}\n\n{link}\n\n{tables}")
-    _write_text("\n".join(sections), out / REPORT)
+    write_text(out / REPORT, "\n".join(sections))
 
 
 def markdown_tables(result: Reproduction) -> str:
@@ -124,8 +123,3 @@ def _write_csv(measures: Sequence[Measure], path: Path) -> None:
             [None if isinstance(x, float) and math.isnan(x) else x for x in vars(measure).values()]
             for measure in measures
         )
-
-
-def _write_text(text: str, path: Path) -> None:
-    with atomic_write(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")

@@ -143,7 +143,7 @@ def _facts(network: Network, plan: Plan) -> dict[str, str]:
         "Assumed": "; ".join(model.assumptions(network)),
     }
     for label, text in model.wording.plan_facts(network, plan).items():
-        facts[label] = "; ".join(filter(None, (text, facts.get(label))))
+        facts[label] = "; ".join(filter(None, (facts.get(label), text)))
     names = [network.device_names[n] for n in unserved]
     return facts | {"Unserved": _names_within(names, 66) if names else ""}
 

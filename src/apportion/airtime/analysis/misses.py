@@ -5,23 +5,15 @@ from functools import partial
 import numpy as np
 
 from apportion.airtime.equations import rates
-from apportion.airtime.equations.levels import TOLERANCE, radio_of, sharing_of
+from apportion.airtime.equations.levels import TOLERANCE, sharing_of
 from apportion.airtime.equations.links import Medium, charged
-from apportion.base.arrays import Floats, Ints, blocks
-from apportion.base.clock import Clock
-from apportion.model.fading import gain_terms, random_factors
+from apportion.base.arrays import Floats, Ints
+from apportion.model.fading import Trial, gain_terms, random_factors
 from apportion.model.network import Network
 from apportion.model.plan import Plan, allocation_of
 
 
-def count_misses(
-    network: Network,
-    plan: Plan,
-    shadowing_db: float,
-    draws: int,
-    rng: np.random.Generator,
-    clock: Clock,
-) -> Floats:
+def count_misses(network: Network, plan: Plan, trial: Trial) -> Floats:
     """(devices,) the draws in which a served device's link fails, or its AP is overloaded.
 
     A link that could not meet its demand in all of its AP's time fails alone, and takes none.
@@ -30,15 +22,12 @@ def count_misses(
     ap = np.where(plan.served & (plan.demand > 0), plan.ap, -1)
     members = {int(k): np.flatnonzero(ap == k) for k in np.unique(ap[ap >= 0])}
     medium, bare = Medium(network, sharing), network.replace(margin_db=0.0)
-    room = radio_of(network).max_airtime * (1 + TOLERANCE) - rates.taken_by_neighbours(
-        network, sharing
-    )
+    room = rates.room(network, sharing, TOLERANCE)
     charges, misses = charged(network, sharing).astype(np.float64), np.zeros(network.num_devices)
     sizes = (len(devices) * (1 + medium.interferes[k].sum()) for k, devices in members.items())
-    for batch in blocks(draws, int(max([network.num_devices, *sizes]))):
-        clock.report(f"{batch.start:,} of {draws:,} draws")
-        vary = partial(_true_gains, network, shadowing_db, batch.stop - batch.start, rng)
-        load, lost = np.zeros((batch.stop - batch.start, network.num_aps)), {}
+    for draws in trial.batches(int(max([network.num_devices, *sizes]))):
+        vary = partial(_true_gains, network, trial, draws)
+        load, lost = np.zeros((draws, network.num_aps)), {}
         for k, devices in members.items():
             need = rates.airtime_at(bare, medium.links(k, devices, vary=vary), devices)
             lost[k] = need > room[k]
@@ -49,15 +38,9 @@ def count_misses(
     return misses
 
 
-def _true_gains(
-    network: Network,
-    shadowing_db: float,
-    draws: int,
-    rng: np.random.Generator,
-    aps: Ints,
-    devices: Ints,
-) -> Floats:
+def _true_gains(network: Network, trial: Trial, draws: int, aps: Ints, devices: Ints) -> Floats:
     """(draws, aps, devices), each drawn on its own."""
-    factors = random_factors(network, shadowing_db, (draws, len(aps), len(devices)), rng)
+    shape = draws, len(aps), len(devices)
+    factors = random_factors(network, trial.shadowing_db, shape, trial.rng)
     gain: Floats = np.einsum("tkn,tdkn->dkn", gain_terms(network, aps[:, None], devices), factors)
     return np.abs(gain)

@@ -22,9 +22,8 @@ _NONE = np.zeros(0, np.int64)
 
 def explain(network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
     """An explanation for each of these unserved devices."""
-    explainer = _Explainer(
-        network if network.max_changes is None else network.replace(max_changes=None), plan
-    )
+    unlimited = network if network.max_changes is None else network.replace(max_changes=None)
+    explainer = _Explainer(unlimited, plan)
     for part in blocks(len(devices), network.num_aps):
         yield from explainer.explain(devices[part])
 
@@ -55,9 +54,8 @@ class _Explainer:
             if in_range[:, i].any():
                 with np.errstate(divide="ignore"):
                     need = network.demand[n] / usable
-                why = self._as_it_is(why, ours, need) or self._with_changes(
-                    why, ours[in_range[:, i]]
-                )
+                reachable = ours[in_range[:, i]]
+                why = self._as_it_is(why, ours, need) or self._with_changes(why, reachable)
             yield why
 
     def _rates(self, aps: Ints, devices: Ints) -> Floats:
@@ -105,12 +103,8 @@ class _Explainer:
                 found = _with_room(why, occupancy, k, occupancy.need(k, n, gone), gone)
                 is_low = raised and power_w[k] < self._full_w[k]
                 reason = "unsteered" if steered else "low-power" if is_low else "interferer"
-                return replace(
-                    found,
-                    reason=reason,
-                    interferers=tuple(gone.tolist()),
-                    power_w=float(self._full_w[k]) if is_low else None,
-                )
+                to_w = float(self._full_w[k]) if is_low else None
+                return replace(found, reason=reason, interferers=tuple(gone.tolist()), power_w=to_w)
         return why
 
     def _at_full_power(self, k: int) -> Occupancy:
@@ -118,9 +112,8 @@ class _Explainer:
             power_w = self._sharing.ap_power_w.copy()
             power_w[k] = self._full_w[k]
             self._raised = dict(list(self._raised.items())[-4 * _CANDIDATES :])
-            self._raised[k] = Occupancy(
-                self._network, self._ap, self._sharing._replace(ap_power_w=power_w)
-            )
+            sharing = self._sharing._replace(ap_power_w=power_w)
+            self._raised[k] = Occupancy(self._network, self._ap, sharing)
         return self._raised[k]
 
 
@@ -150,28 +143,18 @@ def _with_room(
 ) -> Explanation:
     """Who takes the airtime that the link lacks, and who would have to go."""
     excess = occupancy.excess(k, need, gone)
-    why = replace(
-        why, ap=k, airtime=need, reason="fits", displaces=occupancy.make_room(excess, gone)
-    )
+    displaces = occupancy.make_room(excess, gone)
+    why = replace(why, ap=k, airtime=need, reason="fits", displaces=displaces)
     if excess.max() <= 0:
         return why
-    blocked = np.flatnonzero(
-        occupancy.charges[k] & (occupancy.background + need > occupancy.capacity)
-    )
-    blocked = np.setdiff1d(blocked, gone)
+    is_blocked = occupancy.charges[k] & (occupancy.background + need > occupancy.capacity)
+    blocked = np.setdiff1d(np.flatnonzero(is_blocked), gone)
     full = int(blocked[0] if len(blocked) else excess.argmax())
     shares = occupancy.load * occupancy.charges[:, full]
     shares[gone] = 0.0
-    takers: list[tuple[int | None, float]] = [
-        (int(j), float(shares[j])) for j in np.flatnonzero(shares)
-    ]
-    takers += [(None, float(occupancy.background[full]))] * bool(occupancy.background[full])
-    why = replace(
-        why,
-        reason="no-airtime",
-        full_ap=full,
-        traffic=tuple(sorted(takers, key=lambda taker: -taker[1])),
-    )
+    takers = [*enumerate(shares.tolist()), (None, float(occupancy.background[full]))]
+    traffic = sorted((taker for taker in takers if taker[1]), key=lambda taker: -taker[1])
+    why = replace(why, reason="no-airtime", full_ap=full, traffic=tuple(traffic))
     if len(blocked):
         displaces = occupancy.make_room(occupancy.excess(k, need, gone, quiet=True), gone)
         return replace(why, reason="neighbours", displaces=displaces, needs_quiet=True)

@@ -29,18 +29,16 @@ def run(network: Network, request: Request) -> Outcome:
         power_w = tuning.neighbourly_power_w(network)
     else:
         channel, power_w = tuning.greedy_channels(network, rng), settings.full_power_w(network)
-    sharing = TimeSharing(
-        np.zeros(network.num_devices), channels_of(network).label[channel], power_w
-    )
+    labels = channels_of(network).label[channel]
+    sharing = TimeSharing(np.zeros(network.num_devices), labels, power_w)
     if request.method == "load-aware":
         ap = association.steered(network, sharing)
     else:
         ap = association.strongest_aps(network, power_w)[0]
     share_out = association.cheapest_first if admits else association.everyone_admitted
-    sharing = sharing._replace(airtime=share_out(network, ap, sharing))
-    return Outcome(
-        Allocation.time_shared(np.where(sharing.airtime > 0, ap, -1) if admits else ap, sharing)
-    )
+    airtime = share_out(network, ap, sharing)
+    ap = np.where(airtime > 0, ap, -1) if admits else ap
+    return Outcome(Allocation.time_shared(ap, sharing._replace(airtime=airtime)))
 
 
 def _unsupported(network: Network, request: Request) -> str | None:

@@ -1,9 +1,8 @@
 """From today's settings to better ones, by no change that buys nothing.
 
 Settings are evaluated by a search with every AP held, which depends on nothing but them. The advice
-is taken as today's and searched from again, until that finds nothing worth a change. That last
-round is the very one with which a later solve from the new settings begins, so it too finds
-nothing.
+is taken as today's and searched from again, until that finds nothing worth a change. A later
+solve from the new settings begins with that same last round, so it too finds nothing.
 """
 
 import math
@@ -21,7 +20,7 @@ from apportion.base.clock import Clock
 from apportion.base.errors import InputError, RequiredConflict
 from apportion.base.text import count, listing
 from apportion.model import defaults
-from apportion.model.allocation import Allocation, TimeSharing
+from apportion.model.allocation import Allocation
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import WEIGHT_TOLERANCE
@@ -36,9 +35,8 @@ class AdviceParams(NamedTuple):
             finds a device or two by luck, and those must not set off a new list each time.
         hold_effort: of the search on held settings. With more, it seldom serves another device.
         most_rounds: few networks need more than three.
-        undo_work: devices times the settings that are evaluated in undoing the changes of one
-            round. That is about a second. On a large network, the search's own cost for a change
-            must do.
+        undo_work: devices times the settings evaluated in undoing one round's changes: about a
+            second. On a large network, the search's own cost for a change must do.
         most_shortenings, holds_per_search: searches for as good a plan with fewer changes, within
             the same work, where one costs as much as evaluating this many settings.
         today_time, round_time: shares of what is left of a time limit.
@@ -107,14 +105,12 @@ def advise(task: Task, search: Search, hold: Hold, given: Allocation | None) -> 
     if insists and found.value > best.value * (1 + WEIGHT_TOLERANCE):
         best = found
     known = bool(origin.is_known.all())
-    details = (
-        {"current_headroom": math.exp(now.merit)} if known and advisor.has_headroom(now) else {}
-    )
+    has_headroom = known and request.objective.endswith("headroom") and now.merit < math.log(1e299)
     return replace(
         first,
         allocation=best.allocation,
         stop_reason=stop_reason,
-        details=details,
+        details={"current_headroom": math.exp(now.merit)} if has_headroom else {},
         current_served=now.num_served if known else None,
     )
 
@@ -127,6 +123,7 @@ class _Advisor:
     def __init__(self, task: Task, hold: Hold) -> None:
         self._task, self._hold, self._network = task, hold, task.network
         self._tries = int(task.effort * PARAMS.undo_work / task.network.num_devices)
+        self._request = replace(task.request, method=defaults.METHOD)  # Only `advise` proves.
         self._known: dict[bytes, _Evaluated] = {}
 
     def settle(self, found: _Evaluated, is_today: bool, search: Search) -> str | None:
@@ -143,8 +140,7 @@ class _Advisor:
             if task.request.clock.expired:
                 return "time-limit"
             home, is_today = self.best.settings, True
-            clock = task.request.clock.part(PARAMS.round_time)
-            request = replace(task.request, method=defaults.METHOD, clock=clock)
+            request = replace(self._request, clock=task.request.clock.part(PARAMS.round_time))
             outcome = search(Task(set_to(self._network, home), request), self.best.allocation)
             if outcome.stop_reason != "completed":
                 return outcome.stop_reason
@@ -153,19 +149,15 @@ class _Advisor:
 
     def _shorten(self, search: Search) -> None:
         """Search under ever lower limits on changes, while that gives as good a plan."""
-        origin, request = today(self._network), self._task.request
+        origin, request = today(self._network), self._request
         fewest = int(settings.must_change(self._network).sum())
         for _ in range(min(PARAMS.most_shortenings, self._tries // PARAMS.holds_per_search)):
             limit = int(origin.changes_in(*self.best.settings).sum()) - 1
             if limit < max(fewest, 1) or request.clock.expired:
                 return
-            network = self._network.replace(max_changes=limit)
-            task = Task(
-                network,
-                replace(request, method=defaults.METHOD, start=None, clock=request.clock.part(0.5)),
-            )
+            brief = replace(request, start=None, clock=request.clock.part(0.5))
             try:
-                outcome = search(task, None)
+                outcome = search(Task(self._network.replace(max_changes=limit), brief), None)
             except RequiredConflict:
                 return
             if outcome.stop_reason == "interrupted":
@@ -179,15 +171,9 @@ class _Advisor:
         """The best that is found on these settings."""
         key = (kept.channel * (kept.power_w > 0)).tobytes() + kept.power_w.tobytes()
         if key not in self._known:
-            request, network = self._task.request, held_at(self._network, kept)
+            request, network = self._request, held_at(self._network, kept)
             options = {**request.options, "effort": self._task.effort * PARAMS.hold_effort}
-            request = replace(
-                request,
-                method=defaults.METHOD,
-                options=options,
-                start=None,
-                clock=clock or request.clock,
-            )
+            request = replace(request, options=options, start=None, clock=clock or request.clock)
             self._known[key] = self.evaluated(self._hold(Task(network, request)), network)
         return self._known[key]
 
@@ -202,21 +188,13 @@ class _Advisor:
             second = rates.headroom(network, allocation, served)
         value = float(task.value[served].sum()) * (task.request.objective != "throughput")
         merit = math.log(min(max(second, 1e-300), 1e300))
-        return _Evaluated(
-            allocation, int(served.sum()), value, merit, bool(served[task.required].all())
-        )
-
-    def has_headroom(self, evaluated: _Evaluated) -> bool:
-        """Whether the merit stands for a finite headroom."""
-        return self._task.request.objective.endswith("headroom") and evaluated.merit < math.log(
-            1e299
-        )
+        has_required = bool(served[task.required].all())
+        return _Evaluated(allocation, int(served.sum()), value, merit, has_required)
 
     def is_valid(self, evaluated: _Evaluated) -> bool:
         """For the network as it was given."""
-        return evaluated.has_required and not rules.broken_rules(
-            self._network, evaluated.allocation
-        )
+        broken = rules.broken_rules(self._network, evaluated.allocation)
+        return evaluated.has_required and not broken
 
     def _beats(self, one: _Evaluated, other: _Evaluated, home: Settings) -> bool:
         """Whether `one` buys enough for the changes from `home` that it makes beyond `other`'s."""
@@ -234,14 +212,12 @@ class _Advisor:
             k, channel, power_w = pending.pop(0)
             fewer = Settings(evaluated.settings.channel.copy(), evaluated.settings.power_w.copy())
             fewer.channel[k], fewer.power_w[k] = channel, power_w
-            if self._may_set(fewer):
+            if not rules.broken_rules(self._network, settings.unloaded(self._network, *fewer)):
                 clock.report("taking back the changes that buy nothing")
                 rival, tries = self.held(fewer), tries - 1
                 if rival.has_required and not self._beats(evaluated, rival, home):
                     evaluated = rival
-                    pending = sorted(
-                        self._undoings(fewer, home), key=lambda undoing: undoing[0] <= k
-                    )
+                    pending = sorted(self._undoings(fewer, home), key=lambda step: step[0] <= k)
         return evaluated
 
     def _undoings(self, now: Settings, home: Settings) -> Iterator[tuple[int, int, float]]:
@@ -250,8 +226,3 @@ class _Advisor:
             if now.channel[k] != home.channel[k] and 0 < now.power_w[k] != home.power_w[k] > 0:
                 yield k, now.channel[k], home.power_w[k]
                 yield k, home.channel[k], now.power_w[k]
-
-    def _may_set(self, wanted: Settings) -> bool:
-        nobody = np.full(self._network.num_devices, -1)
-        idle = Allocation.time_shared(nobody, TimeSharing(np.zeros(len(nobody)), *wanted))
-        return not rules.broken_rules(self._network, idle)

@@ -29,8 +29,7 @@ class CandidateParams(NamedTuple):
     Attributes:
         per_device: the strongest links to begin with, and the most that a round adds. The work of a
             move grows with their square.
-        per_unsteered_device: more, since whichever AP is strongest at the planned powers must be
-            among them.
+        per_unsteered_device: more, to hold whichever AP is strongest at the planned powers.
         fillings: an AP that could be turned up gets the links that would fill it this many times,
             so that it has a choice.
         most_cost: a link is added if it costs less than this share of what its device pays now.

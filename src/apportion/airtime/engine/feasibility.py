@@ -49,7 +49,7 @@ def serve_everyone(network: Network, request: Request) -> Decision:
         return Decision(idle_allocation(network))
     airtime = least_airtime(network)
     if len(out_of_reach := wanting[np.isinf(airtime[wanting])]):
-        return Decision(devices=(int(out_of_reach[0]),), proven=True)
+        return Decision.conflict(out_of_reach[:1])
     costliest = wanting[np.argsort(-airtime[wanting], kind="stable")]
     if _overloads(network, costliest):
         conflict = _shortest_overload(network, costliest, request.clock)
@@ -59,9 +59,7 @@ def serve_everyone(network: Network, request: Request) -> Decision:
         if not decision.proven:
             return decision
         conflict = costliest
-    return Decision(
-        devices=tuple(sorted(_minimal(network, request, conflict).tolist())), proven=True
-    )
+    return Decision.conflict(_minimal(network, request, conflict))
 
 
 def serve_required(network: Network, request: Request) -> Allocation:
@@ -80,15 +78,13 @@ def _only(network: Network, devices: Ints) -> Network:
 
 def _overloads(network: Network, devices: Ints) -> bool:
     """Whether they need more airtime than there is, even with no interference."""
-    return relaxed_bound(with_devices(network, devices), np.ones(len(devices)))[0].devices < len(
-        devices
-    )
+    bound, _ = relaxed_bound(with_devices(network, devices), np.ones(len(devices)))
+    return bound.devices < len(devices)
 
 
 def _shortest_overload(network: Network, devices: Ints, clock: Clock) -> Ints:
     """Few devices that overload: the costliest around the busiest AP, or else of all."""
-    gain = network.gain
-    home = gain.argmax(axis=0)[devices]
+    home = network.gain.argmax(axis=0)[devices]
     busiest = np.bincount(home, least_airtime(network)[devices]).argmax()
     if _overloads(network, devices[home == busiest]):
         devices = devices[home == busiest]

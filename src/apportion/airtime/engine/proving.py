@@ -124,9 +124,8 @@ class _Provers:
     def run_briefly(self) -> None:
         task, gains = self._run.task, self._run.task.network.gain.size
         if gains <= PROOF.short_links:
-            if is_within_reach(task.network):
-                self._boxes = proof_of(self._run, self.bound, self._clock)
-                self._boxes.run(task.effort * PROOF.short_boxes)
+            if (boxes := self._begin_boxes()) is not None:
+                boxes.run(task.effort * PROOF.short_boxes)
         elif not task.request.stable and (ratios := self._begin_ratios()) is not None:
             work = task.effort * min(PROOF.ratio_work * gains, PROOF.most_ratio_work)
             ratios.plan_for(work)
@@ -137,16 +136,10 @@ class _Provers:
         """The two alternate while both can gain."""
         run, task, clock = self._run, self._run.task, self._clock
         patience = task.effort if clock.time_limit == math.inf else math.inf
-        boxes = self._boxes = (
-            proof_of(run, self.bound, clock) if is_within_reach(task.network) else None
-        )
-        ratios, slices = self._begin_ratios(), 0
+        boxes, ratios, slices = self._begin_boxes(), self._begin_ratios(), 0
+        most_slices = patience * PROOF.patience / TIME_SLICE
         with ThreadPoolExecutor(task.threads) as pool:
-            while (
-                ratios
-                and not ratios.is_finished
-                and slices * TIME_SLICE < patience * PROOF.patience
-            ):
+            while ratios and not ratios.is_finished and slices < most_slices:
                 slices += 1
                 if boxes is not None:
                     boxes.weight = max(boxes.weight, weight_served(run))
@@ -157,6 +150,11 @@ class _Provers:
         if boxes is not None and not self.is_proven:
             boxes.weight, boxes.ceiling = max(boxes.weight, weight_served(run)), self.bound
             boxes.run(patience * PROOF.most_boxes)
+
+    def _begin_boxes(self) -> BranchAndBound | None:
+        if is_within_reach(self._run.task.network):
+            self._boxes = proof_of(self._run, self.bound, self._clock)
+        return self._boxes
 
     def _begin_ratios(self) -> RatioProof | None:
         run, network = self._run, self._run.task.network

@@ -38,11 +38,8 @@ def level_w(dbm: float | None, otherwise: float = math.inf) -> float:
 
 def ack_power_w(radio: Radio) -> float:
     """The power of a device's ACKs; infinite where the radio takes them for granted."""
-    return (
-        math.inf
-        if radio.device_power_dbm is None
-        else float(units.dbm_to_w(radio.device_power_dbm))
-    )
+    dbm = radio.device_power_dbm
+    return math.inf if dbm is None else float(units.dbm_to_w(dbm))
 
 
 def least_gain(radio: Radio) -> float:
@@ -52,11 +49,8 @@ def least_gain(radio: Radio) -> float:
 
 def least_sinr(radio: Radio) -> float:
     """The least SINR that counts as usable."""
-    return (
-        0.0
-        if radio.least_sinr_db is None
-        else float(units.db_to_linear(radio.least_sinr_db)) * (1 - TOLERANCE)
-    )
+    db = radio.least_sinr_db
+    return 0.0 if db is None else float(units.db_to_linear(db)) * (1 - TOLERANCE)
 
 
 def checks_acks(radio: Radio) -> bool:

@@ -46,10 +46,8 @@ def usable_airtime(network: Network, links: Links) -> Floats:
 
 def max_devices(airtime: Floats, room: Floats | float) -> Ints:
     """(aps,) the most of each row's airtimes that fit in its room."""
-    counts: Ints = (np.sort(airtime, axis=1).cumsum(axis=1) <= np.reshape(room, (-1, 1))).sum(
-        axis=1
-    )
-    return counts
+    fits = np.sort(airtime, axis=1).cumsum(axis=1) <= np.reshape(room, (-1, 1))
+    return np.asarray(fits.sum(axis=1))
 
 
 @per_network
@@ -60,10 +58,8 @@ def least_airtime(network: Network) -> Floats:
     for aps in blocks(network.num_aps, network.num_devices):
         for row, sinr in zip(kind[aps], lone_links(network, aps).sinr, strict=True):
             np.maximum(best[row], sinr, out=best[row])
-    least: Floats = usable_airtime(network, Links(best, 1.0, widths[:, None])).min(
-        0, initial=np.inf
-    )
-    return least
+    airtime = usable_airtime(network, Links(best, 1.0, widths[:, None]))
+    return np.asarray(airtime.min(axis=0, initial=np.inf))
 
 
 def pooled_airtime(network: Network) -> float:

@@ -74,18 +74,17 @@ def taken_by_neighbours(network: Network, sharing: TimeSharing) -> Floats:
     return taken * ((sharing.ap_power_w > 0) & (index >= 0))
 
 
+def room(network: Network, sharing: TimeSharing, slack: float) -> Floats:
+    """(aps,) the airtime that neighbours leave, if the limit may be passed by the share `slack`."""
+    return radio_of(network).max_airtime * (1 + slack) - taken_by_neighbours(network, sharing)
+
+
 def air_use(network: Network, ap: Ints, sharing: TimeSharing) -> AirUse:
     """Where each AP's time goes."""
     own, heard = sum_by_ap(network.num_aps, ap, sharing.airtime), hears(network, sharing)
     changed = today(network).changes_in(sharing.ap_channel, sharing.ap_power_w)
-    return AirUse(
-        own,
-        (heard * own).sum(axis=1),
-        taken_by_neighbours(network, sharing),
-        heard,
-        changed,
-        radio_of(network).max_airtime,
-    )
+    neighbours, limit = taken_by_neighbours(network, sharing), radio_of(network).max_airtime
+    return AirUse(own, (heard * own).sum(axis=1), neighbours, heard, changed, limit)
 
 
 def busy(network: Network, ap: Ints, sharing: TimeSharing) -> Floats:

@@ -102,22 +102,15 @@ def salvage(network: Network, allocation: Allocation | None) -> Allocation:
     if broken_rules(network, Allocation.time_shared(idle.ap, sharing)):
         return idle
     need = rates.needed_airtime(network, allocation.ap, sharing) * (1 + TOLERANCE)
-    keep = (
-        (allocation.ap >= 0)
-        & np.isfinite(need)
-        & settings.may_join(network, allocation.ap, sharing)
-    )
-    airtime = cheapest_first(network, allocation.ap, sharing, np.where(keep, need, np.inf))
-    return Allocation.time_shared(
-        np.where(airtime > 0, allocation.ap, -1), sharing._replace(airtime=airtime)
-    )
+    need[~settings.may_join(network, allocation.ap, sharing)] = np.inf
+    airtime = cheapest_first(network, allocation.ap, sharing, need)
+    ap = np.where(airtime > 0, allocation.ap, -1)
+    return Allocation.time_shared(ap, sharing._replace(airtime=airtime))
 
 
 def cheapest_first(network: Network, ap: Ints, sharing: TimeSharing, need: Floats) -> Floats:
     """(devices,) the airtime of each, where those that `need` least are admitted while they fit."""
-    left = radio_of(network).max_airtime * (1 + OVERFILL) - rates.taken_by_neighbours(
-        network, sharing
-    )
+    left = rates.room(network, sharing, OVERFILL)
     listeners = [np.flatnonzero(row) for row in charged(network, sharing)]
     airtime = np.zeros(network.num_devices)
     for n in np.argsort(need, kind="stable")[: np.count_nonzero(np.isfinite(need))]:

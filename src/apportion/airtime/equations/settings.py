@@ -16,10 +16,8 @@ def power_levels_w(network: Network) -> Floats:
     """(aps, steps) the settable powers, highest first; no columns where any power can be set."""
     levels_w = network.max_power_w[:, None] * power_factors(radio_of(network))
     if levels_w.size and network.current_power_w is not None:
-        now = today(network)
-        own_w = np.where(
-            now.power_w > 0, np.minimum(now.power_w, network.max_power_w), levels_w[:, 0]
-        )
+        now_w = today(network).power_w
+        own_w = np.where(now_w > 0, np.minimum(now_w, network.max_power_w), levels_w[:, 0])
         levels_w = -np.sort(-np.column_stack([levels_w, own_w]))
     return levels_w
 
@@ -33,9 +31,8 @@ def pinned(network: Network) -> Bools:
 def full_power_w(network: Network) -> Floats:
     """(aps,) full power: the highest that each AP can be set to."""
     levels_w, fixed_w = power_levels_w(network), _fixed_power_w(network)
-    return np.where(
-        np.isnan(fixed_w), levels_w[:, 0] if levels_w.size else network.max_power_w, fixed_w
-    )
+    highest_w = levels_w[:, 0] if levels_w.size else network.max_power_w
+    return np.where(np.isnan(fixed_w), highest_w, fixed_w)
 
 
 @per_network
@@ -43,9 +40,8 @@ def open_channels(network: Network) -> Bools:
     """(aps, channels) which of `channels_of` each AP may use."""
     channels, lists = channels_of(network), [radio.channels for radio in radios_of(network)]
     rows = {own: [label in own for label in channels.label.tolist()] for own in set(lists)}
-    result: Bools = channels.suits & np.array([rows[own] for own in lists], bool).reshape(
-        channels.suits.shape
-    )
+    listed = np.array([rows[own] for own in lists], bool).reshape(channels.suits.shape)
+    result: Bools = channels.suits & listed
     if network.max_changes == 0:
         stays = result & _todays_channel(network)
         result = np.where(stays.any(axis=1, keepdims=True), stays, result)
@@ -98,11 +94,9 @@ def may_join(network: Network, ap: Ints, sharing: TimeSharing) -> Bools:
     result = ap >= 0
     if network.allowed is not None:
         result[result] = network.allowed[ap[result], np.flatnonzero(result)]
-    return (
-        result
-        if radio_of(network).steering
-        else result & is_strongest(network, ap, sharing.ap_power_w)
-    )
+    if not radio_of(network).steering:
+        result &= is_strongest(network, ap, sharing.ap_power_w)
+    return result
 
 
 @per_network
@@ -123,8 +117,11 @@ def idle_allocation(network: Network) -> Allocation:
     """Nobody is served, and only the APs that may be needed are on."""
     on = pinned(network) | today(network).is_known | must_be_covered(network).any()
     liked = open_channels(network) * (1 + _todays_channel(network))
-    power_w = resting_power_w(network) * on
-    sharing = TimeSharing(
-        np.zeros(network.num_devices), channels_of(network).label[liked.argmax(axis=1)], power_w
-    )
+    labels = channels_of(network).label[liked.argmax(axis=1)]
+    return unloaded(network, labels, resting_power_w(network) * on)
+
+
+def unloaded(network: Network, labels: Ints, power_w: Floats) -> Allocation:
+    """These settings, with nobody on any AP."""
+    sharing = TimeSharing(np.zeros(network.num_devices), labels, power_w)
     return Allocation.time_shared(np.full(network.num_devices, -1), sharing)

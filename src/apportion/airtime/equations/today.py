@@ -30,13 +30,8 @@ class Settings(NamedTuple):
 
     def listed(self) -> Today:
         """With None for what is not known."""
-        known = self.is_known.tolist()
-        return Today(
-            *(
-                tuple(x if ok else None for x, ok in zip(part.tolist(), known, strict=True))
-                for part in self
-            )
-        )
+        known = self.is_known
+        return Today(*(tuple(np.where(known, x.astype(object), np.array(None))) for x in self))
 
 
 def has_today(network: Network) -> bool:
@@ -52,11 +47,8 @@ def today(network: Network) -> Settings:
     full_w = steps_w[:, 0] if steps_w.size else network.max_power_w
     if not has_today(network):
         return Settings(np.full(network.num_aps, -1), full_w)
-    only = (
-        radio.channels[0]
-        if len(radio.channels) == 1 and not any(network.current_channel or ())
-        else -1
-    )
+    is_implied = len(radio.channels) == 1 and not any(network.current_channel or ())
+    only = radio.channels[0] if is_implied else -1
     channel = np.array([only if c is None else c for c in network.current_channel or unknown])
     if network.current_power_w is None and network.pinned_power_w is not None:
         full_w = np.where(np.isnan(network.pinned_power_w), full_w, network.pinned_power_w)

@@ -1,12 +1,10 @@
 """A plan as a table of AP settings, which `--ap-table` reads as the next day's."""
 
-import csv
-
 from apportion.base import units
 from apportion.base.arrays import Floats
 from apportion.base.errors import InputError
 from apportion.formats import choices
-from apportion.formats.atomic import PathLike, atomic_write, check_writable
+from apportion.formats.atomic import PathLike, check_writable, csv_writer
 from apportion.formats.cells import spreadsheet_text
 from apportion.model.network import Network
 from apportion.model.plan import Plan
@@ -42,9 +40,8 @@ def write_settings(
     columns["max_power_dbm"] = [_dbm(power_w, "-inf") for power_w in network.max_power_w]
     if survey_power_w is not None:
         columns["survey_power_dbm"] = [_dbm(power_w) for power_w in survey_power_w]
-    rows = [columns, *zip(*columns.values(), strict=True)]
-    with atomic_write(target) as new, new.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
+    with csv_writer(target, columns) as writer:
+        writer.writerows(zip(*columns.values(), strict=True))
 
 
 def _dbm(power_w: float | None, silent: str = "off") -> str:

@@ -6,8 +6,7 @@ from typing import Any
 
 from apportion.base import validation
 from apportion.base.errors import InputError
-from apportion.model.bands import AT_2_4_GHZ, AT_5_GHZ, RADAR, Band, clashing
-from apportion.model.channels import checked_channels
+from apportion.model.bands import AT_2_4_GHZ, AT_5_GHZ, RADAR, Band, checked_channels, clashing
 
 # MCS 0 to 11: the data bits on a subcarrier in a symbol, from 802.11ax's tables, and the SINR in dB
 # for a bit error rate of 1e-6 in ns-3's TableBasedErrorRateModel, rounded up.

@@ -1,15 +1,16 @@
-"""The links of a plan, as a list of just the devices that are on."""
+"""Links as a list of just the devices that are on: those of a plan, and those in reach."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from apportion.base.arrays import Floats, Ints
+from apportion.base.arrays import Floats, Ints, blocks
 from apportion.model.allocation import Allocation
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.model.plan import Plan
 from apportion.one_channel.engine.linalg.scaling import PADDING
+from apportion.one_channel.equations import limits
 from apportion.one_channel.equations.links import link_cost, target_sinr
 
 
@@ -29,7 +30,7 @@ class Assignment(NamedTuple):
 
 
 class Powered(NamedTuple):
-    """Assignment, and the (links,) powers at which they are served."""
+    """Links, and the (links,) powers at which they are served."""
 
     links: Assignment
     power_w: Floats
@@ -63,3 +64,17 @@ def spread(network: Network, links: Assignment, power_w: Floats) -> Allocation:
     allocation = Allocation.empty(network.num_devices)
     allocation.ap[links.devices], allocation.power_w[links.devices] = links.ap, power_w
     return allocation
+
+
+def all_lone_shares(network: Network) -> Floats:
+    """(aps, devices) the share of a power limit that a lone device takes; infinite out of range."""
+    target = target_sinr(network)
+    shares = np.empty(network.gain.shape)
+    for aps in blocks(network.num_aps, network.num_devices):
+        shares[aps] = limits.lone_shares(network, target, aps)
+    return shares
+
+
+def least_few(values: Floats, count: int) -> Ints:
+    """(columns, count) the rows of each column's least values, least first."""
+    return np.ascontiguousarray(np.argsort(values, axis=0, kind="stable")[:count].T)

@@ -1,4 +1,4 @@
-"""Draws of the channel, for the SINRs of the paper's model.
+"""Draws of the channel, and how often a plan's devices miss their demands in them.
 
 All devices share one table of random factors. That leaves each device's own chances exact, and
 makes the sum over APs a matrix product.
@@ -9,10 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apportion.base import units
 from apportion.base.arrays import Floats, blocks
-from apportion.model.fading import gain_terms, random_factors
+from apportion.model.fading import Trial, gain_terms, num_terms, random_factors
 from apportion.model.network import Network
-from apportion.one_channel.analysis.assignment import Assignment
+from apportion.model.plan import Plan
+from apportion.one_channel.analysis.assignment import Assignment, served_assignment
 
 
 @dataclass(frozen=True)
@@ -47,3 +49,18 @@ def outside_ratios(
         with np.errstate(divide="ignore", over="ignore"):
             outside /= np.abs(own_gain, out=own_gain)
         yield part, outside
+
+
+def count_misses(network: Network, plan: Plan, trial: Trial) -> Floats:
+    """(devices,) the draws in which a served device's rate is below its demand."""
+    links, total_w = served_assignment(plan), plan.ap_power_w
+    power_w = plan.power_w[links.devices]
+    target = units.rate_to_sinr(network.demand[links.devices])
+    # Where the channel is as planned, rounding alone must not make a miss.
+    bearable = power_w / target * (1 + 1e-12) - (total_w[links.ap] - power_w)
+    misses = np.zeros(network.num_devices)
+    for draws in trial.batches(max(num_terms(network) * network.num_aps // 4, 128)):
+        channel = draw(network, trial.shadowing_db, draws, trial.rng)
+        for part, ratio in outside_ratios(network, links, total_w, channel):
+            misses[links.devices[part]] += np.count_nonzero(ratio > bearable[part, None], axis=1)
+    return misses

@@ -17,8 +17,7 @@ from apportion.model.allocation import sum_by_ap
 from apportion.model.estimation import link_terms
 from apportion.model.network import Network
 from apportion.model.plan import Plan
-from apportion.one_channel.analysis.assignment import served_assignment
-from apportion.one_channel.analysis.reach import all_lone_shares
+from apportion.one_channel.analysis.assignment import all_lone_shares, served_assignment
 from apportion.one_channel.engine.linalg.least_power import padded_choice
 from apportion.one_channel.engine.linalg.scaling import CLAIM_PADDING
 from apportion.one_channel.engine.linalg.totals import TOTAL, responses

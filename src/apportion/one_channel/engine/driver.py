@@ -72,12 +72,10 @@ def _rival_start(network: Network, request: Request, outcome: Outcome) -> Alloca
 def _is_rugged(task: OneChannelTask) -> bool:
     """With a few devices on each of many APs, the best sets are few and lie far apart."""
     network, request = task.network, task.request
+    fitting = min(int(task.capacity.max_devices.sum()), network.num_devices)
     return (
-        network.num_aps > REGIONS.aps
+        REGIONS.aps < network.num_aps < fitting < PARAMS.rugged_per_ap * network.num_aps
         and network.gain.size <= PARAMS.most_gains_for_two_runs
-        and 1
-        < min(task.capacity.max_devices.sum(), network.num_devices) / network.num_aps
-        < PARAMS.rugged_per_ap
         and request.method == "auto"
         and request.objective != "throughput"
         and request.start is None

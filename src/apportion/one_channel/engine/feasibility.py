@@ -30,8 +30,7 @@ class FeasibilityParams(NamedTuple):
         oracle_rounds: ten times those of the conflict bound, since one answer settles the question.
         proof_work: inner products of branch and bound where there is no time limit: some seconds.
         local_gains: a larger network is first searched for a conflict in an area of this size.
-        minimal_devices: a conflict up to this size is made minimal, by a short proof for each
-            device.
+        minimal_devices: a conflict up to this size is tried without each of its devices.
         minimal_aps: with more APs, a short proof ends too seldom.
         minimal_work: inner products for each: a few milliseconds.
     """
@@ -54,9 +53,9 @@ def serve_everyone(network: Network, request: Request) -> Decision:
     plain = Request(request.method, seed=request.seed, start=request.start, clock=request.clock)
     task = OneChannelTask(network.replace(weight=None, required=None), plain)
     if len(out_of_reach := np.flatnonzero(np.isinf(task.capacity.least_share))):
-        return _conflict(out_of_reach[:1])
+        return Decision.conflict(out_of_reach[:1])
     limit = pooled_bound(task.capacity, task.weight).devices
-    known = _conflict(np.arange(limit + 1)) if limit < network.num_devices else Decision()
+    known = Decision.conflict(np.arange(limit + 1)) if limit < network.num_devices else Decision()
     with suppress(OutOfTime):
         for argue in (_by_start, _by_busiest_area, _by_duality, _by_search, _by_proof):
             if known.proven and (argue is _by_search or (argue is _by_duality and _is_large(task))):
@@ -65,10 +64,6 @@ def serve_everyone(network: Network, request: Request) -> Decision:
                 return found
             known = known if known.devices else found
     return known
-
-
-def _conflict(devices: Ints) -> Decision:
-    return Decision(devices=tuple(sorted(devices.tolist())), proven=True)
 
 
 def _is_large(task: OneChannelTask) -> bool:
@@ -102,7 +97,7 @@ def _by_busiest_area(task: OneChannelTask) -> Decision:
     local = _by_duality(
         OneChannelTask(with_devices(network, area), replace(task.request, start=None))
     )
-    return _conflict(area[list(local.devices)]) if local.proven else Decision()
+    return Decision.conflict(area[list(local.devices)]) if local.proven else Decision()
 
 
 def _by_duality(task: OneChannelTask) -> Decision:
@@ -112,9 +107,8 @@ def _by_duality(task: OneChannelTask) -> Decision:
     everyone = np.arange(task.network.num_devices)
     verdict = oracle.decide(everyone, PARAMS.oracle_rounds)
     if verdict == REFUTED:
-        return _conflict(
-            _minimal(oracle.problem, oracle.shrink(everyone, PARAMS.oracle_rounds), clock)
-        )
+        few = oracle.shrink(everyone, PARAMS.oracle_rounds)
+        return Decision.conflict(_minimal(oracle.problem, few, clock))
     return _with_powers(task, oracle.iterates.ap) if verdict == FITS else Decision()
 
 
@@ -146,7 +140,7 @@ def _by_proof(task: OneChannelTask) -> Decision:
         if not proof.complete:
             raise
     if proof.bound < size:
-        return _conflict(_minimal(problem, np.arange(size), request.clock))
+        return Decision.conflict(_minimal(problem, np.arange(size), request.clock))
     return found
 
 

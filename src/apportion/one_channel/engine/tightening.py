@@ -132,11 +132,9 @@ class Tightener:
             self._lower(*relaxations.conflict_bound(self._problem, clock, work))
         if self._order_may_help and not (self.is_proven or ratios_help):
             cells = task.effort * min(5000.0 * gains, 1.5e7)
-            max_devices, near = task.capacity.max_devices, self.best.search(clock).neighbours
-            self._lower(
-                relaxations.order_bound(task.network, task.target, max_devices, near, clock, cells),
-                np.inf,
-            )
+            fitting, near = task.capacity.max_devices, self.best.search(clock).neighbours
+            most = relaxations.order_bound(task.network, task.target, fitting, near, clock, cells)
+            self._lower(most, np.inf)
         clock.check()
 
     def _prove(self, clock: Clock, pool: Executor) -> None:
@@ -151,10 +149,8 @@ class Tightener:
                 goes_on = self._branch_on_ratios(on_ratios, clock, pool)
             else:
                 goes_on = self._clusters_may_help and self._bound_clusters(on_ratios, clock, pool)
-            if (
-                not self._branch_on_devices(on_devices if goes_on else math.inf, clock)
-                and not goes_on
-            ):
+            work = on_devices if goes_on else math.inf
+            if not (self._branch_on_devices(work, clock) or goes_on):
                 return
             left -= on_ratios
 
@@ -203,10 +199,8 @@ class Tightener:
 
     def _bound_clusters(self, work: float, clock: Clock, pool: Executor) -> bool:
         task, network = self.task, self.task.network
-        if (
-            self._num_aps * (PROOF.cluster_aps + 5) * network.num_devices
-            > 4 * ratios.PARAMS.most_terms
-        ):
+        terms = self._num_aps * (PROOF.cluster_aps + 5) * network.num_devices
+        if terms > 4 * ratios.PARAMS.most_terms:
             return False
         if self._clusters is None:
             max_devices, near = task.capacity.max_devices, self.best.search(clock).neighbours
@@ -224,11 +218,8 @@ class Tightener:
 
     @cached_property
     def _device_proof(self) -> BranchAndBound:
-        max_devices = int(self._most_served)
-        known = (self.best.weight, self.bound.weight)
-        return BranchAndBound(
-            self._problem, max_devices, known, self.best.take_association, Clock()
-        )
+        known, take = (self.best.weight, self.bound.weight), self.best.take_association
+        return BranchAndBound(self._problem, self._most_served, known, take, Clock())
 
     @cached_property
     def _ratio_proof(self) -> RatioProof:

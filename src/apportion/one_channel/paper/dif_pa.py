@@ -38,8 +38,7 @@ def feasible_point(
 
     Lemma 4 needs such a start. The end needs it too: the iteration only approaches (28c), and no
     multiplier restrains (35b), so pinned devices can overdraw an AP. This solves (35b) outright,
-    and scales `free_w`, the other devices' powers, down by one factor as far as the power limits
-    need.
+    and scales `free_w`, the other devices' powers, down by one factor to fit the power limits.
     """
     free_w = np.where(pinned, 0.0, free_w)
     others_w = sum_by_ap(len(channel.max_power_w), ap, free_w)

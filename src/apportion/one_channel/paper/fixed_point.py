@@ -46,7 +46,7 @@ class Iteration(NamedTuple):
     sensitivity: Floats  # (devices,) alpha over the denominator of (5)
     price: Floats  # (devices,) the first sum in the denominator of (35a)
     multiplier: Floats  # (aps,)
-    room_w: Floats  # (aps,) the power limit that pinned devices leave
+    room_w: Floats  # (aps,) the power that pinned devices leave
     spent_w: Floats  # (aps,)
     slope: Floats  # (aps,)
     counts: Ints

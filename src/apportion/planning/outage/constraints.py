@@ -134,8 +134,7 @@ class ChanceConstraints:
     ) -> Floats | None:
         """(links,) powers that meet the chance, searched from `total_w`; None if none were found.
 
-        They are the least such powers, plus as large a share of `spare_w` as the power limits
-        allow.
+        They are the least such powers, plus as much of `spare_w` as the power limits allow.
         """
         num_aps, max_power_w = self.network.num_aps, self.network.max_power_w[links.ap]
         spare = np.zeros(len(links.ap)) if spare_w is None else spare_w / max_power_w

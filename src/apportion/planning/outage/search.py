@@ -1,14 +1,12 @@
 """Search for a chance-constrained plan: solve a surrogate, and evaluate its answer on the draws."""
 
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from apportion.base import units
 from apportion.base.arrays import Floats, Ints
-from apportion.base.clock import Clock
 from apportion.base.errors import RequiredConflict
 from apportion.evaluation import make_plan
 from apportion.model import defaults
@@ -16,20 +14,21 @@ from apportion.model.allocation import Allocation, sum_by_ap
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan
+from apportion.model.request import Request
 from apportion.one_channel.analysis.assignment import (
     NOBODY,
     Assignment,
     Powered,
+    all_lone_shares,
+    least_few,
     needed_power_w,
     served_assignment,
     spread,
 )
-from apportion.one_channel.analysis.reach import all_lone_shares, least_few
 from apportion.one_channel.equations import rates
 from apportion.one_channel.equations.links import target_sinr
-from apportion.planning.inputs import time_share
+from apportion.planning.inputs import solve_part
 from apportion.planning.outage.constraints import ChanceConstraints
-from apportion.solving import solve
 
 
 class RoundParams(NamedTuple):
@@ -71,19 +70,13 @@ class ChanceConstrainedSearch:
         was_hurried: whether the time limit has cut anything short.
     """
 
-    def __init__(
-        self,
-        constraints: ChanceConstraints,
-        clock: Clock,
-        seed: int,
-        options: Mapping[str, Any] | None,
-    ) -> None:
-        self._constraints, self._network, self._clock = constraints, constraints.network, clock
-        self._keywords: dict[str, Any] = {"objective": "served", "seed": seed, "options": options}
-        self._rng = np.random.default_rng(seed)
+    def __init__(self, constraints: ChanceConstraints, request: Request) -> None:
+        self._constraints, self._network = constraints, constraints.network
+        self._request, self._clock = request, request.clock
+        self._rng = np.random.default_rng(request.seed)
         self.nominal: Plan | None = None
         self.best: Powered | None = None
-        self._lead, self.was_hurried = NOBODY.links, False
+        self._guide, self.was_hurried = NOBODY.links, False
         self._offer(NOBODY)
 
     def run(self, method: str, start: Plan | None) -> None:
@@ -96,9 +89,9 @@ class ChanceConstrainedSearch:
         ceiling = self._worth(served_assignment(self.nominal))
         devices, nearest = _nearest_aps(network)
         total_w = network.max_power_w
-        for turn in range(rounds if devices.size else 0):
-            self._clock.report(f"round {turn + 1} of {rounds}")
-            links = Assignment(devices, self._aps(turn, devices, nearest))
+        for number in range(rounds if devices.size else 0):
+            self._clock.report(f"round {number + 1} of {rounds}")
+            links = Assignment(devices, self._aps(number, devices, nearest))
             try:
                 total_w = self._round(links, total_w)
             except RequiredConflict:
@@ -115,14 +108,14 @@ class ChanceConstrainedSearch:
             if found := self._with_spare_power(self.best, solves_left):
                 self.best = max(self.best, found, key=self._throughput)
 
-    def _aps(self, turn: int, devices: Ints, nearest: Ints) -> Ints:
-        """An AP for each device: the nearest at first, then by turns from two kinds of guide."""
-        if turn == 0:
+    def _aps(self, number: int, devices: Ints, nearest: Ints) -> Ints:
+        """An AP for each device: the nearest at first, then alternately from two kinds of guide."""
+        if number == 0:
             return nearest[:, 0]
-        if turn % 2:
+        if number % 2:
             kept, other = self._plan_with_margins()[devices], nearest[:, 0]
         else:
-            kept = spread(self._network, self._lead, np.zeros(len(self._lead.ap))).ap[devices]
+            kept = spread(self._network, self._guide, np.zeros(len(self._guide.ap))).ap[devices]
             kept[self._rng.random(len(devices)) < 2 / len(devices)] = -1
             rank = np.minimum(self._rng.geometric(0.5, len(devices)), nearest.shape[1]) - 1
             other = nearest[np.arange(len(devices)), rank]
@@ -160,7 +153,7 @@ class ChanceConstrainedSearch:
             links, total_w = links.take(plan.served), _with_idle_aps(self._network, plan.ap_power_w)
             if self.best is not None and self._worth(links) <= self._worth(self.best.links):
                 if self._worth(links) == self._worth(self.best.links):
-                    self._lead = links  # As good, so a place to search on from.
+                    self._guide = links  # As good, so a place to search on from.
                 return total_w
             if self._is_out_of_time(PARAMS.settling_passes):
                 break
@@ -185,7 +178,7 @@ class ChanceConstrainedSearch:
         constraints, links, total_w = self._constraints, found.links, self._totals(found)
         surrogate = constraints.surrogate(links, total_w, constraints.power_w(links, total_w), 0.0)
         surrogate = surrogate.replace(required=True)
-        start = make_plan(surrogate, Outcome(Allocation(links.ap, found.power_w)), defaults.METHOD)
+        start = make_plan(surrogate, Outcome(Allocation(links.ap, found.power_w)))
         try:
             plan = self._solve(surrogate, solves_left, objective=defaults.OBJECTIVE, start=start)
         except RequiredConflict:
@@ -205,8 +198,7 @@ class ChanceConstrainedSearch:
         return is_out
 
     def _solve(self, network: Network, solves_left: int, **keywords: Any) -> Plan:
-        limit = time_share(self._clock, solves_left)
-        plan = solve(network, time_limit=limit, **self._keywords | keywords)
+        plan = solve_part(network, self._request, solves_left, **keywords)
         self.was_hurried |= plan.stop_reason == "time-limit"
         return plan
 
@@ -215,7 +207,7 @@ class ChanceConstrainedSearch:
         if needed[found.links.devices].sum() < needed.sum():
             return
         if self.best is None or self._worth(found.links) >= self._worth(self.best.links):
-            self.best, self._lead = found, found.links
+            self.best, self._guide = found, found.links
 
     def _worth(self, links: Assignment) -> tuple[float, int]:
         return float(self._network.weight[links.devices].sum()), len(links.devices)

@@ -14,7 +14,7 @@ from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Interrupted, Plan
-from apportion.model.request import start_clock
+from apportion.model.request import Request, start_clock
 from apportion.one_channel.analysis.assignment import spread
 from apportion.planning.inputs import check_offered, checked_shadowing_db
 from apportion.planning.outage.constraints import ChanceConstraints
@@ -56,7 +56,8 @@ def solve_for_outage(
     clock = start_clock(time_limit, progress)
     seed = validation.whole_number("seed", seed)
     constraints = ChanceConstraints(network, outage, shadowing_db, seed, clock)
-    search = ChanceConstrainedSearch(constraints, clock, seed, options)
+    request = Request(seed=seed, options=options or {}, clock=clock)
+    search = ChanceConstrainedSearch(constraints, request)
     try:
         search.run(method, start)
         if objective != "served":

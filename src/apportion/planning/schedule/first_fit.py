@@ -8,9 +8,13 @@ from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel
 from apportion.compiled.vectors import dot
 from apportion.model.network import Network, with_devices
-from apportion.one_channel.analysis.assignment import Assignment, Powered
+from apportion.one_channel.analysis.assignment import (
+    Assignment,
+    Powered,
+    all_lone_shares,
+    least_few,
+)
 from apportion.one_channel.analysis.choices import Choices, apply, share_if_it_fits
-from apportion.one_channel.analysis.reach import all_lone_shares, least_few
 from apportion.one_channel.engine.linalg.least_power import least_powers, padded_choice
 from apportion.one_channel.engine.linalg.scaling import CLAIM_PADDING, full_power_snr, scaled_links
 from apportion.one_channel.engine.linalg.totals import responses

@@ -8,15 +8,13 @@ import numpy as np
 
 from apportion.base.clock import Progress
 from apportion.evaluation import make_plan
-from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan
-from apportion.model.request import start_clock
+from apportion.model.request import Request, start_clock
 from apportion.one_channel.analysis.assignment import Powered, powered, spread
-from apportion.planning.inputs import check_offered, time_share, whole_or_nothing
+from apportion.planning.inputs import check_offered, solve_part, whole_or_nothing
 from apportion.planning.schedule.search import SlotSearch
-from apportion.solving import solve
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,20 +67,14 @@ def schedule(
         RequiredConflict: no plan was found that serves all required devices.
     """
     check_offered(network, "schedule")
-    clock = start_clock(time_limit, progress)
-    clock.report("filling one slot")
+    request = Request(seed=seed, options=options or {}, clock=start_clock(time_limit, progress))
+    request.clock.report("filling one slot")
     with whole_or_nothing():
-        fullest = solve(
-            network.replace(weight=None),
-            objective="served",
-            time_limit=time_share(clock, 4),
-            seed=seed,
-            options=options,
-        )
+        fullest = solve_part(network.replace(weight=None), request, 4)
         if fullest.served.all():
             slots = [powered(fullest)] if network.num_devices else []
             return Schedule(_Slots(network, slots, fullest.bound), len(slots), (), ())
-        search = SlotSearch(network, fullest, clock, seed, options)
+        search = SlotSearch(network, fullest, request)
         slots = search.fewest_slots()
         more, shut_out = search.one_by_one(search.missing(slots))
         slots += more
@@ -115,7 +107,7 @@ class _Slots(Sequence[Plan]):
         if isinstance(index, slice):
             return _Slots(self._network, self._slots[index], self._bound)
         outcome = Outcome(spread(self._network, *self._slots[index]), bound=self._bound)
-        return make_plan(self._network, outcome, defaults.METHOD, "served")
+        return make_plan(self._network, outcome, objective="served")
 
     def __repr__(self) -> str:
         return f"<{len(self):,} plans>"

@@ -1,23 +1,28 @@
 """Choose time slots with the engine, and bound their number."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from apportion.base.arrays import Floats, Ints
-from apportion.base.clock import Clock
 from apportion.base.errors import RequiredConflict
 from apportion.evaluation import make_plan
-from apportion.model import defaults
 from apportion.model.network import Network, with_devices
 from apportion.model.outcome import Outcome
 from apportion.model.plan import Plan
-from apportion.one_channel.analysis.assignment import Assignment, Powered, powered, spread
-from apportion.one_channel.analysis.reach import all_lone_shares
-from apportion.planning.inputs import time_share
-from apportion.solving import check, solve
+from apportion.model.request import Request
+from apportion.one_channel.analysis.assignment import (
+    Assignment,
+    Powered,
+    all_lone_shares,
+    powered,
+    spread,
+)
+from apportion.planning.inputs import solve_part, time_share
+from apportion.solving import check
 
 
 class SlotParams(NamedTuple):
@@ -48,18 +53,11 @@ PARAMS = SlotParams()
 class SlotSearch:
     """Slots for the devices that need a turn. The required ones are in every slot."""
 
-    def __init__(
-        self,
-        network: Network,
-        fullest: Plan,
-        clock: Clock,
-        seed: int,
-        options: Mapping[str, Any] | None,
-    ) -> None:
+    def __init__(self, network: Network, fullest: Plan, request: Request) -> None:
         """`fullest` is a plan for the most devices at once."""
-        self._network, self._clock, self._seed = network, clock, seed
-        effort = PARAMS.effort * (options or {}).get("effort", 1)
-        self._options = {**(options or {}), "effort": max(effort, 1e-6)}
+        self._network, self._clock = network, request.clock
+        effort = max(PARAMS.effort * request.options.get("effort", 1), 1e-6)
+        self._request = replace(request, options={**request.options, "effort": effort})
         constant = network.required | (network.demand == 0)
         in_range = np.isfinite(all_lone_shares(network)).any(axis=0)
         self.out_of_range = np.flatnonzero(~in_range & ~constant)
@@ -99,7 +97,7 @@ class SlotSearch:
         for place, device in enumerate(devices[: PARAMS.most_proofs]):
             members = np.union1d(self._always.links.devices, device)
             part = with_devices(self._network, members)
-            verdict = check(part, time_limit=time_share(self._clock, 4), seed=self._seed)
+            verdict = check(part, time_limit=time_share(self._clock, 4), seed=self._request.seed)
             shut_out[place] = verdict.answer == "infeasible"
             if verdict.plan is not None:
                 slots.append(_among(members, verdict.plan))
@@ -172,15 +170,9 @@ class SlotSearch:
         members = np.union1d(self._always.links.devices, devices)
         part = with_devices(self._network, members)
         part = part.replace(weight=np.where(part.required, 0.0, weight[members]))
+        begun = _within(part, members, start) if start.power_w.size else None
         try:
-            plan = solve(
-                part,
-                objective="served",
-                time_limit=time_share(self._clock, 4),
-                seed=self._seed,
-                start=_within(part, members, start) if start.power_w.size else None,
-                options=self._options,
-            )
+            plan = solve_part(part, self._request, 4, start=begun)
         except RequiredConflict:  # A light search can miss what the first solve found.
             return start, float(part.weight.sum())
         return _among(members, plan), plan.weight_bound
@@ -196,4 +188,4 @@ def _within(part: Network, members: Ints, slot: Powered) -> Plan:
     """The reverse of `_among`."""
     links = Assignment(np.searchsorted(members, slot.links.devices), slot.links.ap)
     outcome = Outcome(spread(part, links, slot.power_w), bound=part.num_devices)
-    return make_plan(part, outcome, defaults.METHOD)
+    return make_plan(part, outcome)

@@ -31,7 +31,7 @@ class Backlog:
             _Point(index, deque(gaps), sum(map(len, gaps)) * len(spec.methods))
             for index, gaps in enumerate(missing)
         ]
-        self._turns = deque(point for point in self._points if point.gaps)
+        self._rotation = deque(point for point in self._points if point.gaps)
         self._suspects: deque[Block] = deque()
         self.rows_left = sum(point.rows_left for point in self._points)
 
@@ -39,14 +39,14 @@ class Backlog:
         """The next block, or None if all are handed out."""
         if self._suspects:
             return self._suspects.popleft()
-        if not self._turns:
+        if not self._rotation:
             return None
-        point, spec = self._turns.popleft(), self._spec
+        point, spec = self._rotation.popleft(), self._spec
         gap, size = point.gaps.popleft(), self._block_size(point)
         if gap[size:]:
             point.gaps.appendleft(gap[size:])
         if point.gaps:
-            self._turns.append(point)
+            self._rotation.append(point)
         methods = range(len(spec.methods))
         parameters = spec.parameters(point.index)
         return Block(point.index, parameters, gap[:size], methods, spec.seed, spec.history)

@@ -1,16 +1,14 @@
 """Write the journal out as Parquet and CSV, a batch at a time."""
 
-import csv
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from apportion.formats.atomic import atomic_write
+from apportion.formats.atomic import atomic_write, csv_writer
 from apportion.formats.cells import spreadsheet_text
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.draws import Row
@@ -47,15 +45,6 @@ def write_rows(folder: Path, spec: Spec, batches: Iterable[list[Row]]) -> None:
             table = _table(spec, points, batch)
             parquet.write_table(table)
             text.writerows(csv_rows(table))
-
-
-@contextmanager
-def csv_writer(path: Path, header: Iterable[str]) -> Iterator[Any]:
-    """A CSV file that appears only when it is complete."""
-    with atomic_write(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(header)
-        yield writer
 
 
 def csv_rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:

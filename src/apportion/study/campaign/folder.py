@@ -9,10 +9,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.base.version import __version__
-from apportion.formats.atomic import atomic_write, remove_leftovers
-from apportion.study.campaign import keys
+from apportion.formats.atomic import remove_leftovers, write_text
 from apportion.study.campaign.environment import Environment
 from apportion.study.campaign.spec import FORMAT, Spec, check_format
 
@@ -53,8 +52,7 @@ def note_environments(folder: Path, spec: Spec, environments: Sequence[Environme
     known += [one for one in environments if one not in known]
     document = {"format": FORMAT, "version": __version__, "spec": spec.document()}
     text = json.dumps(document | {"environments": known}, indent=2)
-    with atomic_write(path) as temporary:
-        temporary.write_text(_INFINITY.sub("1e999", text) + "\n", encoding="utf-8")
+    write_text(path, _INFINITY.sub("1e999", text) + "\n")
 
 
 def check_folder(folder: Path, spec: Spec) -> None:
@@ -66,7 +64,7 @@ def check_folder(folder: Path, spec: Spec) -> None:
             if (folder / name).exists():
                 raise InputError(f"{folder / name} would be overwritten; {_ELSEWHERE}")
         return
-    with keys.within(str(folder / MANIFEST)):
+    with within(folder / MANIFEST):
         stored, version = parse_manifest((folder / MANIFEST).read_bytes())
     if difference := _difference(stored, spec.document()):
         raise InputError(f"{folder} holds another campaign: {difference}; {_ELSEWHERE}")

@@ -2,8 +2,7 @@
 
 import difflib
 import numbers
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,15 +10,6 @@ import numpy as np
 
 from apportion.base.errors import InputError
 from apportion.model.radio import Radio
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Put `place` before the message of any input error in the block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def table(value: object, known: Collection[str] | None = None) -> dict[str, Any]:

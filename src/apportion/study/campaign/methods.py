@@ -9,13 +9,13 @@ from types import CodeType
 from typing import Any
 
 from apportion.base import validation
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.evaluation import make_plan
 from apportion.model import defaults
 from apportion.model.allocation import Allocation
 from apportion.model.network import Network
 from apportion.model.outcome import Outcome
-from apportion.model.plan import Plan, allocation_of
+from apportion.model.plan import Plan
 from apportion.radio_models import all_methods
 from apportion.solving import solve
 from apportion.study.campaign import keys
@@ -62,9 +62,7 @@ class Method:
         """Trust only the APs and powers, and refuse a `Plan` that claims more than they give."""
         if isinstance(answer, Plan):
             _require_valid(network, answer)
-            outcome = Outcome(
-                allocation_of(answer), stop_reason=answer.stop_reason, history=answer.history
-            )
+            outcome = Outcome.of(answer)
         elif isinstance(answer, tuple | list) and len(answer) == 2:
             outcome = Outcome(Allocation(*answer))
         else:
@@ -87,7 +85,7 @@ def parse_method(entry: object, time_limit: float | None, objectives: Sequence[s
     name = given.get("name", what if isinstance(what, str) else _function_name(what))
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise InputError(f"name is {name!r}; give a few printable characters")
-    with keys.within("options"):
+    with within("options"):
         options = keys.plain(keys.table(given.get("options", {})))
     objective = validation.choice("objective", given.get("objective", objectives[0]), objectives)
     if callable(what):

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from apportion.base import units, validation
+from apportion.base import validation
 from apportion.base.errors import InputError
+from apportion.formats.radio import IN_DBM, in_watts
 from apportion.model import defaults
 from apportion.model.network import Network
 from apportion.model.radio import Radio, as_radio, band_of
 from apportion.study.generator import generate
 
-_IN_DBM = {"max_power_dbm": "max_power_w", "noise_dbm": "noise_w"}
 _DRAWN = ("seed", "gain", "large_scale_gain", "ap_gain", "ap_positions_m", "device_positions_m")
 _SEED_BITS = 48  # At most 15 digits, which spreadsheets keep exactly.
 _OF_NETWORKS = inspect.signature(Network).parameters
 _OF_RADIOS = (
-    *(field.name for field in fields(Radio) if field.name not in (*_OF_NETWORKS, *_IN_DBM)),
+    *(field.name for field in fields(Radio) if field.name not in (*_OF_NETWORKS, *IN_DBM)),
     *("width_mhz", "streams", "dfs", "num_channels"),
 )
 
@@ -30,7 +30,7 @@ PARAMETERS = (
         for name, parameter in inspect.signature(maker).parameters.items()
         if name not in _DRAWN and parameter.kind is not parameter.VAR_KEYWORD
     ),
-    *_IN_DBM,
+    *IN_DBM,
     *_OF_RADIOS,
 )
 
@@ -43,16 +43,10 @@ def draw_seed(campaign_seed: int, draw: int) -> int:
 
 def make_network(parameters: Mapping[str, Any], seed: int) -> Network:
     """`generate`, with powers also taken in dBm, and with settings that change the radio."""
-    given = dict(parameters)
+    given = in_watts(parameters)
     for name in ("num_aps", "num_devices"):
         if name not in given:
             raise InputError(f"{name} is missing; set it in [network], [sweep] or cases")
-    for in_dbm, in_w in _IN_DBM.items():
-        if in_dbm in given:
-            if in_w in given:
-                raise InputError(f"both {in_dbm} and {in_w} are set; keep one")
-            level = validation.as_numbers(in_dbm, given.pop(in_dbm)).astype(np.float64)
-            given[in_w] = units.dbm_to_w(level)
     if changes := {name: given.pop(name) for name in _OF_RADIOS if name in given}:
         given["radio"] = _changed_radio(given.get("radio"), changes)
     return generate(seed=seed, **given)

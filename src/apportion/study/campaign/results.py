@@ -11,10 +11,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.base.text import count
 from apportion.study.campaign import folder as files
-from apportion.study.campaign import keys
 from apportion.study.campaign.spec import Grid
 from apportion.study.campaign.summary import COLUMNS, summarise
 
@@ -67,7 +66,7 @@ def read_campaign(folder: str | os.PathLike[str]) -> Campaign:
         if Path(folder, files.MANIFEST).exists():
             raise InputError(f"the campaign in {folder} has not finished; run it again to resume")
         raise InputError(f"{folder} holds no campaign; give the folder that a campaign wrote to")
-    with keys.within(str(path)), path.open("rb") as file:
+    with within(path), path.open("rb") as file:
         try:
             metadata = pq.read_schema(file).metadata or {}
         except (pa.ArrowException, OSError):

@@ -7,12 +7,13 @@ from pathlib import Path
 from apportion.base import validation
 from apportion.base.clock import Progress
 from apportion.base.errors import InputError
+from apportion.formats.atomic import csv_writer
 from apportion.study.campaign import folder as files
 from apportion.study.campaign.backlog import Backlog
 from apportion.study.campaign.cluster import ClusterPool
 from apportion.study.campaign.draws import Row
 from apportion.study.campaign.environment import Environment
-from apportion.study.campaign.export import csv_rows, csv_writer, write_rows
+from apportion.study.campaign.export import csv_rows, write_rows
 from apportion.study.campaign.journal import Journal, open_journal
 from apportion.study.campaign.pools import Pool, ProcessPool, Result, SerialPool
 from apportion.study.campaign.progress import Meter

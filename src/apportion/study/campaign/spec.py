@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from apportion.base import validation
-from apportion.base.errors import InputError, RequiredConflict
+from apportion.base.errors import InputError, RequiredConflict, within
 from apportion.formats.toml import read_toml
 from apportion.model.network import Network
 from apportion.radio_models import model_of, models
@@ -83,7 +83,7 @@ def load_spec(source: SpecSource, draws: int | None = None) -> Spec:
     if not isinstance(source, str | os.PathLike | Mapping):
         raise InputError(f"spec is a {type(source).__name__}; give a TOML file or a dictionary")
     override = {} if draws is None else {"draws": _count("draws", draws, 1, MAX_DRAWS)}
-    with keys.within("spec" if isinstance(source, Mapping) else os.fspath(source)):
+    with within("spec" if isinstance(source, Mapping) else os.fspath(source)):
         given = source if isinstance(source, Mapping) else read_toml(Path(source), "a spec")
         return _parse({**given, **override})
 
@@ -95,7 +95,7 @@ def check_methods(spec: Spec) -> None:
     """
     for method in spec.methods:
         if isinstance(method.method, str):
-            with keys.within(f"method {method.name!r}"):
+            with within(f"method {method.name!r}"):
                 _try_out(spec, replace(method, time_limit=0.0))
 
 
@@ -144,14 +144,14 @@ def _refuse_misplaced(given: Mapping[str, Any], names: tuple[str, ...], home: st
 
 
 def _parameters(place: str, value: object) -> dict[str, Any]:
-    with keys.within(place):
+    with within(place):
         _refuse_misplaced(keys.table(value), _KEYS, "to the top, above any [table]")
         parameters: dict[str, Any] = keys.plain(keys.table(value, PARAMETERS))
         return parameters
 
 
 def _grid(given: Mapping[str, Any]) -> Grid:
-    with keys.within("cases"):
+    with within("cases"):
         entries = keys.items(given.get("cases", [{}]))
     cases = [_parameters(f"case {n}", case) for n, case in enumerate(entries, 1)]
     for n, case in enumerate(cases, 1):
@@ -160,7 +160,7 @@ def _grid(given: Mapping[str, Any]) -> Grid:
     sweep = _parameters("[sweep]", given.get("sweep", {}))
     size = len(cases)
     for name, values in sweep.items():
-        with keys.within(f"[sweep] {name}"):
+        with within(f"[sweep] {name}"):
             size *= len(keys.items(values))
     if size > MAX_POINTS:
         raise InputError(f"the sweep has {size:,} points; split it into parts of {MAX_POINTS:,}")
@@ -174,11 +174,11 @@ def _grid(given: Mapping[str, Any]) -> Grid:
 def _methods(entries: object, time_limit: Any, objectives: Sequence[str]) -> tuple[Method, ...]:
     if time_limit is not None:
         time_limit = validation.number("time_limit", time_limit)
-    with keys.within("methods"):
+    with within("methods"):
         listed = keys.items(entries)
     methods = []
     for n, entry in enumerate(listed, 1):
-        with keys.within(f"method {n}"):
+        with within(f"method {n}"):
             methods.append(parse_method(entry, time_limit, objectives))
     name, times = Counter(method.name for method in methods).most_common(1)[0]
     if times > 1:
@@ -206,5 +206,5 @@ def _sample(spec: Spec, point: int) -> Network:
     try:
         return make_network(spec.parameters(point), draw_seed(spec.seed, 0))
     except InputError:
-        with keys.within(describe(spec.grid.points[point]) or "[network]"):
+        with within(describe(spec.grid.points[point]) or "[network]"):
             return make_network(spec.parameters(point), draw_seed(spec.seed, 1))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from apportion.base import validation
-from apportion.base.errors import InputError
+from apportion.base.errors import InputError, within
 from apportion.study.campaign import keys
 from apportion.study.campaign.folder import PLOTS
 from apportion.study.campaign.parameters import describe
@@ -100,7 +100,7 @@ def _panels(campaign: Campaign) -> dict[str, list[int]]:
 
 
 def _select(points: Sequence[dict[str, Any]], where: Mapping[str, Any]) -> list[int]:
-    with keys.within("where"):
+    with within("where"):
         if where and not points[0]:
             raise InputError("this campaign varies no parameter; leave it out")
         wanted = keys.plain(keys.table(where, list(points[0])))

@@ -151,7 +151,7 @@ def _reasons(
         columns["ap"][why.device] = why.ap
         columns["budgetAps"][why.device] = why.budget_aps or None
         columns["maxDemand"][why.device] = float(rounded_down(why.max_demand * scale))
-        columns["remedy"][why.device] = wording.remedy(network, why) or ""
+        columns["remedy"][why.device] = wording.explanation_fields(network, why).get("remedy", "")
         if why.displaces is not None:
             columns["displaces"][why.device] = why.displaces[:_MOST_DISPLACED]
             columns["numDisplaced"][why.device] = len(why.displaces)

@@ -50,9 +50,8 @@ class Boxes:
         self._ap_gain = relevant_gain(network)
         self._sense_low_w, self._sense_high_w = sense_levels_w(network)
         self._signal = signal_of(network, slice(None), self._full_w, slice(None))
-        self._weakest_w = (
-            1e-7 * network.noise_w.min() / np.maximum(network.gain.max(axis=1), 1e-200)
-        )
+        best_gain = np.maximum(network.gain.max(axis=1), 1e-200)
+        self._weakest_w = _NARROWEST * network.noise_w.min() / best_gain
 
     def whole(self) -> Box:
         """Every setting."""
@@ -65,10 +64,8 @@ class Boxes:
         strong_w, weak_w = network.gain * box.high_w[:, None], network.gain * box.low_w[:, None]
         if (self._must_cover & (strong_w.max(axis=0) < level_w(radio.coverage_dbm))).any():
             return None
-        decided = box.channel >= 0
-        shared = (
-            self._overlaps[box.channel][:, box.channel] * np.outer(decided, decided) * self._others
-        )
+        decided, overlaps = box.channel >= 0, self._overlaps[box.channel][:, box.channel]
+        shared = overlaps * np.outer(decided, decided) * self._others
         may_be_heard = self._ap_gain * box.high_w[:, None] >= self._sense_high_w
         interferes = shared * ~(may_be_heard & may_be_heard.T)
         sure = self._ap_gain * box.low_w[:, None] >= self._sense_high_w
@@ -86,9 +83,8 @@ class Boxes:
             airtime[strong_w < weak_w.max(axis=0) * (1 - TOLERANCE)] = np.inf
         heard = self._ap_gain * box.low_w[:, None] >= self._sense_low_w
         charges = 1 - self._others + shared * heard * (box.low_w > 0)
-        room = np.where(
-            decided, self._room[np.arange(len(decided)), box.channel], self._room.max(axis=1)
-        )
+        on_channel = self._room[np.arange(len(decided)), box.channel]
+        room = np.where(decided, on_channel, self._room.max(axis=1))
         return Assignment(np.ascontiguousarray(airtime.T), self._worth, charges, room)
 
     def split(self, box: Box) -> list[Box]:
@@ -106,13 +102,12 @@ class Boxes:
         if most is None:
             return box
         nearest = np.where(box.channel == _UNDECIDED, now.channel, box.channel)
-        changed = now.changes_in(nearest, np.clip(now.power_w, box.low_w, box.high_w))
-        changed |= (
-            now.is_known & (now.power_w > 0) & ~self._open[np.arange(len(nearest)), now.channel]
-        )
+        power_w = np.clip(now.power_w, box.low_w, box.high_w)
+        is_barred = (now.power_w > 0) & ~self._open[np.arange(len(nearest)), now.channel]
+        changed = now.changes_in(nearest, power_w) | (now.is_known & is_barred)
         if changed.sum() != most:
             return box if changed.sum() < most else None
-        stays, power_w = now.is_known & ~changed, np.clip(now.power_w, box.low_w, box.high_w)
+        stays = now.is_known & ~changed
         ranges = (np.where(stays, power_w, end_w) for end_w in (box.low_w, box.high_w))
         return Box(np.where(stays, nearest, box.channel), *ranges)
 
@@ -126,11 +121,8 @@ class Boxes:
         undecided = np.flatnonzero((box.channel == _UNDECIDED) & (box.high_w > 0))
         if len(undecided):
             return list(self._by_channel(box, int(undecided[0])))
-        return (
-            [part for part in self._by_power(box, k) if self._is_scaled_up(part)]
-            if width[k]
-            else []
-        )
+        parts = self._by_power(box, k) if width[k] else []
+        return [part for part in parts if self._is_scaled_up(part)]
 
     def is_final(self, box: Box) -> bool:
         """Whether the box is a single setting."""
@@ -140,11 +132,8 @@ class Boxes:
     def point_in(self, box: Box) -> tuple[Ints, Floats]:
         """The channels and powers of one setting in a box."""
         channel = np.where(box.channel == _UNDECIDED, self._open.argmax(axis=1), box.channel)
-        if self._has_steps:
-            return channel, box.high_w
-        return channel, np.where(
-            box.high_w == self._full_w, box.high_w, np.sqrt(box.low_w * box.high_w)
-        )
+        at_top = self._has_steps | (box.high_w == self._full_w)
+        return channel, np.where(at_top, box.high_w, np.sqrt(box.low_w * box.high_w))
 
     def _by_channel(self, box: Box, k: int) -> Iterator[Box]:
         """Unused channels that offer each AP the same room are alike, so only one is tried."""

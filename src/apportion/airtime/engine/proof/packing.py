@@ -7,6 +7,7 @@ import numpy as np
 from apportion.airtime.engine.proof.dual import Assignment, best_profit, worth_on
 from apportion.base.arrays import Floats, Ints
 from apportion.compiled.jit import kernel, step
+from apportion.compiled.vectors import dot
 
 NONE, FOUND, GAVE_UP = 0, 1, 2
 
@@ -59,10 +60,7 @@ def _search(
     need: float,
     most_nodes: int,
 ) -> tuple[int, int]:
-    size = 0.0
-    for k in range(len(price)):
-        size += problem.capacity[k] * price[k]
-    path.dual[0] = size
+    size = path.dual[0] = dot(problem.capacity, price)
     for n in range(len(ap)):
         profit = best_profit(problem, link_price, n)[1]
         path.dual[0] += profit
@@ -104,6 +102,5 @@ def _descend(
     profit = weight - airtime * link_price[k]
     path.dual[depth + 1] = path.dual[depth] + profit - best_profit(problem, link_price, n)[1]
     path.weight[depth + 1] = path.weight[depth] + weight
-    return bool(
-        min(path.dual[depth + 1], path.weight[depth + 1] + path.weight_left[depth + 1]) >= need
-    )
+    reach = path.weight[depth + 1] + path.weight_left[depth + 1]
+    return bool(min(path.dual[depth + 1], reach) >= need)

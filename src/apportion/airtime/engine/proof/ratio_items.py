@@ -19,9 +19,8 @@ from apportion.ratios.prover import is_within_reach
 
 def suits_ratios(network: Network) -> bool:
     """Whether the APs are few, and each interferes with every other."""
-    shares_all = (
-        len(channels_of(network).label) == 1 and radio_of(network).carrier_sense_dbm is None
-    )
+    is_scheduled, labels = radio_of(network).carrier_sense_dbm is None, channels_of(network).label
+    shares_all = is_scheduled and len(labels) == 1
     return shares_all and is_within_reach(network.num_aps, network.num_devices)
 
 

@@ -49,12 +49,8 @@ def relaxed_bound(network: Network, weight: Floats) -> tuple[Bound, Floats]:
 
 
 def _dual(airtime: Floats, weight: Floats, capacity: Floats) -> float:
-    problem = Assignment(
-        airtime,
-        plain_worth(weight, np.zeros(len(weight), bool)),
-        np.eye(airtime.shape[1]),
-        capacity,
-    )
+    worth = plain_worth(weight, np.zeros(len(weight), bool))
+    problem = Assignment(airtime, worth, np.eye(airtime.shape[1]), capacity)
     price = even_price(problem)
     lower = dual_bound(problem, price, 0.0, 1)
     rounds = min(PARAMS.most_rounds, int(PARAMS.work / airtime.size))

@@ -5,13 +5,7 @@ import math
 import numpy as np
 
 from apportion.airtime.engine.search import annealing
-from apportion.airtime.engine.search.annealing import (
-    HEADROOM,
-    PACKING,
-    PRICING,
-    THROUGHPUT,
-    Phase,
-)
+from apportion.airtime.engine.search.annealing import HEADROOM, PACKING, PRICING, THROUGHPUT, Phase
 from apportion.airtime.engine.search.best_users import complete_best_users
 from apportion.airtime.engine.search.proposals import PARAMS as PROPOSALS
 from apportion.airtime.engine.search.schedules import COOLING, WORK
@@ -101,16 +95,10 @@ class Annealer:
         packing = WORK.packing_share * min(1.0, WORK.few_per_ap / per_ap) ** 0.5
         first, last = (share * per_ap * value for share in COOLING.pricing_temperature)
         starts = self._starts(WORK.restart_aps)
-        phase = Phase(
-            PRICING,
-            (1 - packing) * work / starts,
-            (heat * first, last),
-            COOLING.pricing_shape,
-            reach=min(self.num_aps, WORK.reach),
-            goal=goal,
-        )
-        transmissions = [self._price(start, phase) for _ in range(starts)]
-        _, priced, self.state.aps["price"] = max(transmissions, key=lambda found: found[0])
+        each, reach = (1 - packing) * work / starts, min(self.num_aps, WORK.reach)
+        phase = Phase(PRICING, each, (heat * first, last), COOLING.pricing_shape, reach, goal=goal)
+        runs = [self._price(start, phase) for _ in range(starts)]
+        _, priced, self.state.aps["price"] = max(runs, key=lambda found: found[0])
         self._pack(priced, packing * work, goal)
 
     def break_ties(self, work: float, step: float) -> None:
@@ -124,10 +112,8 @@ class Annealer:
 
         Where nobody is waiting to be served, the search `may_overload` an AP on its way.
         """
-        phase = Phase(
-            HEADROOM, work, COOLING.headroom_temperature, COOLING.headroom_shape, self.num_aps
-        )
-        phase = phase._replace(forcings=WORK.least_forcings)
+        cooling = COOLING.headroom_temperature, COOLING.headroom_shape
+        phase = Phase(HEADROOM, work, *cooling, self.num_aps, WORK.least_forcings)
         self._improve(phase, moves_channels, may_overload, "raising the headroom")
 
     def raise_throughput(self, work: float, moves_channels: bool) -> None:

@@ -90,15 +90,8 @@ def anneal(
         if phase.reach:
             first, second = propose(site, state, k, phase.channel_share, phase.relief_share)
             if first.channel != state.aps[k].channel or first.power_w != state.aps[k].power_w:
-                retune(
-                    site,
-                    state,
-                    first,
-                    second,
-                    phase.reach,
-                    temperature * math.log(uniform(rng)),
-                    spare,
-                )
+                threshold = temperature * math.log(uniform(rng))
+                retune(site, state, first, second, phase.reach, threshold, spare)
         for _ in range(phase.forcings):
             if tally.value > best.score.value * (1 + VALUE_TOLERANCE):
                 _keep_if_best(site, state, best, phase.aim)

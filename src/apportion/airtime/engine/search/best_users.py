@@ -42,9 +42,8 @@ def choose_best_user(site: Site, state: State, k: int) -> None:
 def price_spare_airtime(site: Site, state: State, k: int) -> None:
     """Airtime costs what the best user would have carried in it. APs that contend share it."""
     ap = state.aps[k]
-    ap.slope = (
-        link_rate(site, state, ap.best_user) / (1 + ap.num_hearers) if ap.best_user >= 0 else 0.0
-    )
+    rate = link_rate(site, state, ap.best_user) if ap.best_user >= 0 else 0.0
+    ap.slope = rate / (1 + ap.num_hearers)
 
 
 @step

@@ -156,13 +156,9 @@ def _change_row(site: Site, state: State, k: int, channel: int, old_w: float, ne
     rise_w = cell_w(site.rules.ack_power_w, new_w) - cell_w(site.rules.ack_power_w, old_w)
     for n in range(len(after)):
         after[n] = before[n] + rise_w * gain[n]
-    sensed_before = state.num_sensed[old]
-    sensed_after = state.num_sensed[new]
-    sense_w = site.rules.sense_w
-    for n in range(len(sensed_after)):
-        sensed_after[n] = (
-            sensed_before[n] + (new_w * gain[n] >= sense_w) - (old_w * gain[n] >= sense_w)
-        )
+    was, sensed, sense_w = state.num_sensed[old], state.num_sensed[new], site.rules.sense_w
+    for n in range(len(sensed)):
+        sensed[n] = was[n] + (new_w * gain[n] >= sense_w) - (old_w * gain[n] >= sense_w)
     state.tally.work += _PASS_WORK * len(gain)
 
 

@@ -84,9 +84,8 @@ def retune(
     new_channel = second.channel if second.ap >= 0 else old_channel
     if _is_allowed(site, state, first) and _is_allowed(site, state, second):
         for j in site.neighbours[first.ap, :reach]:
-            if _is_on(site, state, j, old_channel, first.channel) or _is_on(
-                site, state, j, other_channel, new_channel
-            ):
+            hears_first = _is_on(site, state, j, old_channel, first.channel)
+            if hears_first or _is_on(site, state, j, other_channel, new_channel):
                 _reprice(site, state, j)
                 if spare is not None:
                     price_spare_airtime(site, state, j)
@@ -153,13 +152,8 @@ def force_link(site: Site, state: State, k: int, threshold: float) -> None:
 def switch_off_if_idle(site: Site, state: State, k: int) -> None:
     """An AP that serves nobody only disturbs, unless it is pinned, on today or covers one."""
     ap, old_w = state.aps[k], state.aps[k].power_w
-    if (
-        old_w > 0
-        and not ap.num_members
-        and ap.best_user < 0
-        and not site.pinned[k]
-        and site.today[k].channel < 0
-    ):
+    is_idle = old_w > 0 and not ap.num_members and ap.best_user < 0
+    if is_idle and not site.pinned[k] and site.today[k].channel < 0:
         ap.power_w = 0.0
         if not _still_covers(site, state, k, old_w):
             ap.power_w = old_w
@@ -295,8 +289,6 @@ def _demand_lost(site: Site, state: State) -> float:
     """Served demands are throughput too."""
     lost = 0.0
     for n in state.noted[: state.tally.num_noted]:
-        device = state.devices[n]
-        lost += site.links[site.device_start[n]].demand * (
-            (device.old_link >= 0) - (device.link >= 0)
-        )
+        dropped = (state.devices[n].old_link >= 0) - (state.devices[n].link >= 0)
+        lost += site.links[site.device_start[n]].demand * dropped
     return lost

@@ -81,9 +81,8 @@ def _giving_way(site: Site, state: State) -> Setting:
     """Today's setting for any one of the APs that have changed, so that another may."""
     chosen, seen = Setting(-1, 0, 0.0), 0
     for j in range(len(state.aps)):
-        if is_changed(site, j, state.aps[j].channel, state.aps[j].power_w) and _may_go_back(
-            site, j
-        ):
+        ap = state.aps[j]
+        if is_changed(site, j, ap.channel, ap.power_w) and _may_go_back(site, j):
             seen += 1
             if not below(state.rng, seen):
                 chosen = Setting(j, site.today[j].channel, site.today[j].power_w)
@@ -99,11 +98,8 @@ def _new_settings(
     if len(state.aps) > 1 and uniform(rng) < relief_share:
         j = _neighbour(site, state, k)
         if _may_relieve(site, state, j, k):
-            channel = (
-                ap.channel
-                if may_move and site.open_channels[j, ap.channel]
-                else state.aps[j].channel
-            )
+            takes_over = may_move and site.open_channels[j, ap.channel]
+            channel = ap.channel if takes_over else state.aps[j].channel
             return Setting(k, ap.channel, 0.0), Setting(j, channel, _any_power_w(site, state, j))
     if ap.power_w == 0:
         channel = _other_channel(site, state, k) if may_move and below(rng, 4) else ap.channel

@@ -138,12 +138,7 @@ def new_state(site: Site, seed: int) -> State:
     )
 
 
-def new_solution(channel: Ints, power_w: Floats, link: Ints, value: float = -1.0) -> Solution:
+def new_solution(channel: Ints, power_w: Floats, link: Ints) -> Solution:
     """A solution in arrays of its own."""
-    return Solution(
-        channel.copy(),
-        power_w.copy(),
-        link.copy(),
-        np.full(len(channel), -1),
-        _new_score(value=value, merit=-np.inf),
-    )
+    best_user, score = np.full(len(channel), -1), _new_score(value=-1.0, merit=-np.inf)
+    return Solution(channel.copy(), power_w.copy(), link.copy(), best_user, score)

@@ -114,11 +114,9 @@ def _eliminate(
     for k in range(first, last):
         row, floor = system[k, :-1], system[k, -1]
         if floor > 0:
-            load = (
-                load_if_it_fits(response, k, row, 1.0, floor)
-                if power_limits
-                else dot(row, response[k])
-            )
+            load = dot(row, response[k])
+            if power_limits:
+                load = load_if_it_fits(response, k, row, 1.0, floor)
             if not load < 1:
                 return False
             shift(response, rows, k, row, 1.0, floor)

@@ -77,7 +77,7 @@ class BranchAndBound:
         self._crowded = len(self._devices) > PARAMS.crowding * max_devices
         self._sets_gave_up = False
         self._scratch = np.empty(len(problem.snr), np.int64)
-        self._need, self._turn, self._started = math.inf, 0, set[bool]()
+        self._need, self._slice, self._started = math.inf, 0, set[bool]()
         self._burst = PARAMS.burst / max(problem.snr.shape[1], 20)
 
     @property
@@ -93,8 +93,8 @@ class BranchAndBound:
         stride, goal = float(self.problem.weight.max(initial=0.0)), self._work + work
         while not self.complete and self._work < goal:
             if self._need > self.bound:
-                self._need, self._turn, self._started = self.bound - stride * (1 - 1e-6), 0, set()
-            self._next_turn(min(self._burst, goal - self._work))
+                self._need, self._slice, self._started = self.bound - stride * (1 - 1e-6), 0, set()
+            self._next_slice(min(self._burst, goal - self._work))
 
     @cached_property
     def _set_tree(self) -> Tree:
@@ -104,21 +104,21 @@ class BranchAndBound:
     def _link_tree(self) -> Tree:
         return new_tree(self.problem, self._levels, self.problem.cost.size)
 
-    def _next_turn(self, work: float) -> None:
+    def _next_slice(self, work: float) -> None:
         """Look for the best choice that reaches the need. If that ends, the bound falls."""
-        self._turn += 1
-        by_links = self._sets_gave_up or self._crowded != (self._turn % (PARAMS.favour + 1) == 0)
+        self._slice += 1
+        by_links = self._sets_gave_up or self._crowded != (self._slice % (PARAMS.favour + 1) == 0)
         tree = self._link_tree if by_links else self._set_tree
         if by_links not in self._started:
             restart(tree, usable_links(self.problem) if by_links else self._devices, self._need)
             self._started.add(by_links)
-        if self._take_turn(by_links, tree, work):
+        if self._take_slice(by_links, tree, work):
             self.bound = max(self.weight, min(self.bound, float(tree.cursor.best_pruned)))
             self._need = math.inf
         self.clock.report(f"proving: {self.weight:g} found, at most {self.bound:g}")
         self.clock.check()
 
-    def _take_turn(self, by_links: bool, tree: Tree, work: float) -> bool:
+    def _take_slice(self, by_links: bool, tree: Tree, work: float) -> bool:
         """Run one rule for a burst. Return whether it has nothing left to try."""
         branch, report = branch_on_links if by_links else branch_on_sets, FOUND
         tree.cursor.work = 0.0

@@ -22,8 +22,7 @@ class RelaxationParams(NamedTuple):
     """Limits on the work of the relaxations.
 
     Attributes:
-        oracle_rounds: for each set. One that takes more is at the edge of fitting, and is passed
-            over.
+        oracle_rounds: for each set. One that takes more is at the edge of fitting, and is skipped.
         largest_cluster: APs in a cluster of the order bound, whose work doubles with each.
         least_cluster: a smaller one gains nothing, since some device is clear of any two APs.
     """
@@ -68,25 +67,18 @@ def conflict_bound(problem: ProblemData, clock: Clock, work: float) -> Bound:
 
 
 def order_bound(
-    network: Network,
-    target: Floats,
-    max_devices: Ints,
-    neighbours: Ints,
-    clock: Clock,
-    cells: float,
+    network: Network, target: Floats, max_devices: Ints, near: Ints, clock: Clock, cells: float
 ) -> int:
     """Whatever the totals, they have an order, and an AP hears those above it at its own power.
 
-    So a cluster of APs serves at most what its best order allows. Clusters are as large as a power
-    limit of `cells` shares permits, and interference between them is ignored.
+    So a cluster of APs serves at most what its best order allows. Clusters are as large as a table
+    of `cells` shares permits, and interference between them is ignored.
     """
     size = min(PARAMS.largest_cluster, int(np.log2(2 * cells / network.gain.size + 1)))
     count = int(max_devices.sum())
     target = np.where(target > 0, target, np.inf)
-    for cluster in (
-        clusters_of(neighbours, max_devices, size) if size >= PARAMS.least_cluster else ()
-    ):
-        if not clock.expired:
+    for cluster in clusters_of(near, max_devices, size):
+        if size >= PARAMS.least_cluster and not clock.expired:
             fitting = [
                 _fitting(network, target, cluster, i, max_devices[k]) for i, k in enumerate(cluster)
             ]

@@ -18,8 +18,8 @@ from apportion.one_channel.engine.proof.problem import ProblemData
 from apportion.one_channel.engine.proof.tree import (
     EXHAUSTED,
     FOUND,
-    IN_DOUBT,
     PAUSED,
+    UNDECIDED,
     Tree,
 )
 
@@ -65,7 +65,7 @@ def branch_on_sets(problem: ProblemData, tree: Tree, devices: Ints, until: float
         if _admit(problem, tree, depth + 1, n, members):
             tree.cursor.depth += 1
             if not forced_left and tree.weight[depth + 1] >= tree.cursor.need:
-                return FOUND if _is_plan(tree, depth + 1, members) else IN_DOUBT
+                return FOUND if _is_plan(tree, depth + 1, members) else UNDECIDED
     return EXHAUSTED
 
 
@@ -145,7 +145,7 @@ def _admit(problem: ProblemData, tree: Tree, depth: int, n: int, members: Ints) 
 
 @step
 def _respects_limits(problem: ProblemData, tree: Tree, depth: int, members: Ints) -> bool:
-    """Steer devices away from APs that are over power limit. False only with a certificate."""
+    """Steer devices away from APs that are over their limits. False only with a certificate."""
     response, noise, price = tree.response[depth], tree.noise, tree.price
     total = response[TOTAL]
     fill(noise, 1.0)

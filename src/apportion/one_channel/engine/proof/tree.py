@@ -12,7 +12,7 @@ from apportion.one_channel.engine.proof.problem import ProblemData
 PAUSED = 0  # Its burst is over.
 EXHAUSTED = 1  # No further choice reaches the need.
 FOUND = 2  # The choice at the present depth reaches the need.
-IN_DOUBT = 3  # These devices reach the need, and fit unless power limits forbid it.
+UNDECIDED = 3  # These devices reach the need, and fit unless power limits forbid it.
 
 
 class Cursor:

@@ -28,8 +28,7 @@ class StrategyParams(NamedTuple):
             no interference.
         few_devices: with `stable`, up to here a full search costs little more than a repair.
         far_off: where weights differ and repairs gain this factor, a full search gains more still.
-        most_repairs: short searches near the start. They stop sooner once one gains only a light
-            device.
+        most_repairs: short searches near the start. They stop once one gains little.
     """
 
     many_per_ap: int = 10
@@ -53,8 +52,7 @@ class CoolingParams(NamedTuple):
         highest_temperature: a move that loses a device is then accepted about once in 400 times.
         temperature_per_ap: divided by the devices on an AP: the more there are, the less two
             choices differ.
-        penalty_weight: a link is left out only if it adds five units of congestion, which is near
-            overload.
+        penalty_weight: only a link near overload, with five units of congestion, is left out.
         weighted_forcing: where weights differ, the share of moves that force a device in. A heavy
             one gets in no other way.
     """
@@ -72,8 +70,7 @@ class WorkParams(NamedTuple):
     """Inner products for each run of annealing, at effort 1. See also `_work`.
 
     Attributes:
-        final_per_device: after pricing, which leaves only the last device or two of each AP to
-            find.
+        final_per_device: after pricing, which leaves only a device or two to find on each AP.
         final, least_final_per_device: what a large network gets instead. Five times as much would
             serve a thousandth more.
         after_pricing: the fixed part of the most for weights on a priced network.
@@ -159,14 +156,8 @@ def _for_priorities(task: OneChannelTask, prices: LagrangianHeuristic, cooling: 
     for heaviest in (1.0, 0.9, 0.5):
         served = task.value[~task.required & (start.link >= 0)]
         scale = float(np.quantile(served, heaviest)) if len(served) else 1.0
-        anneal(
-            search,
-            start,
-            cooling._replace(
-                temperature=cooling.temperature * scale,
-                penalty_weight=cooling.penalty_weight * scale,
-            ),
-        )
+        heat, penalty = cooling.temperature * scale, cooling.penalty_weight * scale
+        anneal(search, start, cooling._replace(temperature=heat, penalty_weight=penalty))
         start = search.best
 
 
@@ -181,11 +172,7 @@ def _repair(task: OneChannelTask, search: Search, limit: int) -> None:
     forcing = COOLING.weighted_forcing if task.has_priorities else None
     for _ in range(STRATEGY.most_repairs):
         before = search.best.score.value
-        anneal(
-            search,
-            search.best,
-            Cooling(work, math.inf, 0.0, 0.0, forcing),
-        )
+        anneal(search, search.best, Cooling(work, math.inf, 0.0, 0.0, forcing))
         if search.best.score.value < before + 1.5 * light:
             break
 

@@ -15,8 +15,7 @@ from apportion.compiled.strongest import strongest_aps
 from apportion.model.allocation import sum_by_ap
 from apportion.one_channel.engine.linalg.scaling import full_power_snr, scaled_links
 from apportion.one_channel.engine.linalg.totals import TOTAL, received_power
-from apportion.one_channel.engine.search.links import PARAMS as LINKS
-from apportion.one_channel.engine.search.links import links_to
+from apportion.one_channel.engine.search.links import PER_DEVICE, links_to
 from apportion.one_channel.engine.search.packing import choice_of
 from apportion.one_channel.engine.search.workspace import Search
 from apportion.one_channel.engine.task import OneChannelTask
@@ -48,7 +47,7 @@ def promising_links(task: OneChannelTask, search: Search) -> Ints | None:
     serves, or if one fits as the plan stands.
     """
     network, links = task.network, search.links
-    if network.num_aps <= LINKS.per_device or (packing := search.load(search.best)) is None:
+    if network.num_aps <= PER_DEVICE or (packing := search.load(search.best)) is None:
         return None
     choice, total = choice_of(links, search.best), packing.response[TOTAL]
     served, own_price = choice.ap >= 0, 1 / (1 + COLUMNS.least_slack - total)

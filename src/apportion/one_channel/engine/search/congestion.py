@@ -21,8 +21,7 @@ class CongestionParams(NamedTuple):
 
     Attributes:
         feedback: for log det. A link at a load of 0.8 then adds about one unit.
-        power: for the fourth roots. A tenfold rise of an AP from 1% adds about as much as a load of
-            0.6.
+        power: for the fourth roots. An AP's rise from 1% to 10% is then like a load of 0.6.
         barrier: for the barrier, which then outweighs a device from about 85% of a power limit on.
     """
 

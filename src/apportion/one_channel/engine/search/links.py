@@ -17,19 +17,9 @@ from apportion.one_channel.engine.task import OneChannelTask
 
 _FAINTEST = 1e-200  # A weaker link's cost would overflow.
 
-
-class LinkParams(NamedTuple):
-    """Which links of a large network are searched. Every AP still interferes.
-
-    Attributes:
-        per_device: each device's strongest links, with which the search begins. The work of a move
-            grows with their number, and `columns` adds any weaker link that a plan needs.
-    """
-
-    per_device: int = 10
-
-
-PARAMS = LinkParams()
+# Each device's strongest links, with which the search begins. The work of a move grows with their
+# number, and `columns` adds any weaker link that a plan needs. Every AP still interferes.
+PER_DEVICE = 10
 
 
 class LinkTable(NamedTuple):
@@ -93,7 +83,7 @@ def in_network(links: LinkTable, ap: Ints) -> Ints:
 def _chosen_pairs(task: OneChannelTask, keep: Sequence[Ints]) -> tuple[Ints, Ints]:
     """The device and the AP of each link."""
     network = task.network
-    strongest = strongest_aps(network.gain, network.max_power_w, PARAMS.per_device, network.allowed)
+    strongest = strongest_aps(network.gain, network.max_power_w, PER_DEVICE, network.allowed)
     kept = (np.where(ap < network.num_aps, ap, -1) for ap in keep)
     device, ap = Pairs.union([Pairs.of(some) for some in (strongest, *kept)])
     per_watt = network.max_power_w[ap] / network.noise_w[device]

@@ -2,8 +2,7 @@
 
 While only the APs of one region gain or lose devices, only their rows of `response` are needed,
 so an update costs (region x aps) and not (aps x aps). Closing the region brings the other rows up
-to date in one pass. The search is still exact: every AP's total and power limit is tracked
-throughout.
+to date in one pass. The search is still exact: it tracks every AP's total throughout.
 """
 
 from typing import NamedTuple
@@ -23,17 +22,14 @@ class RegionParams(NamedTuple):
     """The size of a region, and of what is kept for it.
 
     Attributes:
-        aps: APs in a region: an AP with its first and second ring of neighbours. An update costs in
-            proportion.
-        shortlist: unserved devices that a move tries on each AP; several times what a move takes
-            off.
+        aps: in a region: an AP and two rings of neighbours. An update costs in proportion.
+        shortlist: unserved devices that a move tries on each AP: several times its evictions.
         few_members: the devices of an AP with this few are shortlisted for other APs too, since one
             move can free them all.
         few_links: a device with this few links says little about which APs are close, so the APs
             that it only hears count too.
         longest_scan: links looked at for one shortlist, which bounds the cost of opening a region.
-        longest_move: the room in a move's journal. It holds the most evictions, and as many links
-            added.
+        longest_move: the room in a move's journal: the most evictions, and as many links added.
     """
 
     aps: int = 16

@@ -28,14 +28,12 @@ class ThroughputParams(NamedTuple):
         cheap: or twice that up to here, where it takes milliseconds and adds half a percent.
         most, most_times_aps: the most, which is a few tenths of a second.
         temperature: as a share of what spare power adds on an average AP.
-        pattern_aps: with demands ignored, up to this many APs form one region and start several
-            times.
+        pattern_aps: with demands ignored, up to this many APs form one region, with restarts.
         detour_temperature: in value, a little above that of admission.
         detour_devices: a larger plan seldom returns from a detour through poorer sets.
         full_per_ap: with more devices on an AP, little power is spare whichever set is served, so a
             tenth of the work will do.
-        stable_devices: with `stable`, a larger plan gets only a token search, to keep re-planning
-            quick.
+        stable_devices: with `stable`, a larger plan gets a token search, to re-plan quickly.
         most_gains_to_reassociate: for trying the APs that suit maximum rates, which holds three
             matrices of this size.
         most_polishing: multiplications: some seconds.

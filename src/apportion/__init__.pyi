@@ -1,0 +1,30 @@
+"""The public names. `__init__.py` reads this list."""
+
+from .base.errors import InputError as InputError
+from .base.errors import RequiredConflict as RequiredConflict
+from .base.version import __version__ as __version__
+from .formats.native import write_network as write_network
+from .formats.plans import read_plan as read_plan
+from .formats.plans import write_plan as write_plan
+from .formats.reader import read_network as read_network
+from .formats.simulators import from_crrm as from_crrm
+from .formats.simulators import from_deepmimo as from_deepmimo
+from .formats.simulators import from_sionna_rt as from_sionna_rt
+from .formats.simulators import from_sionna_sys as from_sionna_sys
+from .model.network import Network as Network
+from .model.plan import Interrupted as Interrupted
+from .model.plan import Plan as Plan
+from .model.radio import Radio as Radio
+from .planning.explain import explain as explain
+from .planning.outage.solving import solve_for_outage as solve_for_outage
+from .planning.schedule.scheduling import schedule as schedule
+from .planning.stress import stress as stress
+from .planning.tradeoff import tradeoff as tradeoff
+from .solving import check as check
+from .solving import solve as solve
+from .study.campaign.results import read_campaign as read_campaign
+from .study.campaign.run import run_campaign as run_campaign
+from .study.generator import generate as generate
+from .verification import verify as verify
+from .views.plots.campaign import plot_campaign as plot_campaign
+from .views.plots.campaign import save_campaign_plots as save_campaign_plots
