@@ -10,9 +10,10 @@ settings.register_profile("repeatable", deadline=None, derandomize=True, databas
 settings.load_profile("repeatable")
 
 
-def pytest_collection_modifyitems(items):
-    """A slow test is a further variant of a quick one, or a mean over many draws."""
-    items[:] = [item for item in items if SHARE == 1 or not item.get_closest_marker("slow")]
+def pytest_collection_modifyitems(config, items):
+    """A slow test waits for other processes, repeats a quick one, or takes a mean of many draws."""
+    if SHARE < 1 and not config.option.markexpr:
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 @pytest.fixture(autouse=True)

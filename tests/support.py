@@ -22,7 +22,7 @@ def seeds(count, first=0):
 
 
 def slow(*values, id=None):
-    """A case of a test that only `make test-slow` runs."""
+    """A case of a test that `make test` leaves out."""
     return pytest.param(*values, id=id, marks=pytest.mark.slow)
 
 

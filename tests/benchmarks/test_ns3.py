@@ -36,6 +36,7 @@ def test_a_lone_link_carries_the_rate_of_the_table(width_mhz, streams, snr_db):
     assert heard.bit_s[1] == pytest.approx(bit_s, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_plan_holds_on_a_site_where_admitting_everyone_does_not():
     site = sites.draw(sites.Layout("small", 3, 30, 2, (14,), Floor()), seed=0)
     plan = solve(site.network)

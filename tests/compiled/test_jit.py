@@ -57,6 +57,7 @@ def run(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_until_anything_in_reach_changes(run, tmp_path):
     def after_edit(name, old, new):
         (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
@@ -115,6 +116,7 @@ def test_steps_see_nested_tuples_and_each_others_writes_and_compile_once():
     assert linking._compile.cache_info().misses - before in (0, 2)  # 0 from the disk.
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_replaced(run, tmp_path):
     run()
     next(tmp_path.rglob("*.nbi")).write_bytes(b"damaged")

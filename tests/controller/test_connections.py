@@ -6,6 +6,8 @@ import subprocess
 import sys
 from contextlib import ExitStack, suppress
 
+import pytest
+
 from tests.controller.servers import PATIENCE_S, ServerProcess, eventually, ok
 from tests.controller.test_server import SLOW_SOLVER
 
@@ -65,6 +67,7 @@ def test_those_who_wait_for_a_solve_leave_room_too(tmp_path):
             eventually(lambda: other.get("/health").status_code == 200)
 
 
+@pytest.mark.slow
 def test_a_low_soft_limit_is_raised_and_only_silent_clients_are_cut_off(tmp_path):
     with ServerProcess(tmp_path, launcher=launcher(256, 2048, 1)) as server, ExitStack() as stack:
         aps = waiting(stack, server, 300)

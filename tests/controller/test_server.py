@@ -79,7 +79,8 @@ def check_all(server, writers):
     return devices
 
 
-@pytest.mark.parametrize("flags", [slow(()), ("--radio", "wifi-5")], ids=["paper", "radio"])
+@pytest.mark.parametrize("flags", [(), ("--radio", "wifi-5")], ids=["paper", "radio"])
+@pytest.mark.slow
 def test_every_acknowledged_change_survives_each_kill(tmp_path, flags):
     writers, rng = [Writer(n) for n in range(WRITERS)], random.Random(0)
     for kill in seeds(KILLS):

@@ -9,11 +9,12 @@ import importlib, pkgutil
 from apportion import airtime, ratios
 from apportion.one_channel import engine, paper
 from apportion.radio_models import models
-from apportion.study.warming import warm_up
+from apportion.study.warming import warm_up_steps
 
 for model in models():
     for method in model.methods:
-        warm_up(model, method, "served-then-throughput")
+        for step in warm_up_steps(model, method, "served-then-throughput"):
+            step()
 for package in (engine, paper, airtime, ratios):
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         for name, value in vars(importlib.import_module(module.name)).items():

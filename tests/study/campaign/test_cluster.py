@@ -70,6 +70,7 @@ def killing(process, killed_at):
     return progress
 
 
+@pytest.mark.slow
 def test_losing_a_worker_gives_the_rows_of_a_serial_run(cluster, tmp_path):
     killed_at = []
     progress = killing(cluster.workers[0], killed_at)

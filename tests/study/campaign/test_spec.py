@@ -61,7 +61,7 @@ def test_draw_seeds_differ_and_survive_a_spreadsheet():
         ({"network": {"num_aps": 2}}, "num_devices is missing"),
         ({"network": {"num_aps": 9000, "num_devices": 1}}, "past the size limit"),
         ({"network": [1]}, "is not a table"),
-        ({"cases": [{"noise_w": 1, "noise_dbm": 1}]}, "both noise_dbm and noise_w"),
+        ({"cases": [{"noise_w": 1, "noise_dbm": 1}]}, "noise_dbm or noise_w, not both"),
         ({"cases": [{"radius_m": 100}, {}]}, "only one of cases 1 and 2 sets radius_m"),
         ({"draws": 0}, "draws is 0"),
         ({"draws": True}, "draws is 'true'"),

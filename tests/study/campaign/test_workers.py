@@ -12,7 +12,6 @@ import pytest
 
 import apportion
 from tests.study.campaign.support import SMALL, timeless
-from tests.support import slow
 
 # It has no `if __name__ == "__main__"`, and stalls at draw 30 for as long as the file STALL exists.
 SCRIPT = """
@@ -54,7 +53,8 @@ def test_two_workers_give_the_rows_of_a_serial_run(tmp_path):
     assert (told[0], told[-1]) == ("0 of 160 rows", "160 of 160 rows")
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, slow(signal.SIGINT)])
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_killed_campaign_resumes_with_no_row_lost_or_doubled(tmp_path, stop):
     # A job in the background inherits a Ctrl-C that is ignored.
     heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"

@@ -102,6 +102,7 @@ def test_names_that_hold_markup_stay_text(opened):
     assert (page.locator("b, img").count(), page.locator("script").count()) == (0, 2)
 
 
+@pytest.mark.slow
 def test_ten_thousand_devices_show_one_page_at_a_time(opened):
     network = generate(20, 10_000, seed=0)
     page = opened(
