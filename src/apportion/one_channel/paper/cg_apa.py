@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from apportion.base.arrays import Bools, Ints
-from apportion.compiled.jit import kernel, step
+from apportion.compiled.jit import inline_step, kernel, step
 from apportion.one_channel.paper.channel import (
     Allocation,
     Channel,
@@ -101,7 +101,7 @@ def _throughput(channel: Channel, game: Allocation, n: int, k: int) -> float:
     return total + math.log1p(gathered)
 
 
-@step
+@inline_step
 def _trial_sinr(channel: Channel, game: Allocation, n: int, k: int, m: int) -> float:
     """The SINR of device m once device n, which is out of `game`, joins AP k."""
     disturbance_w, power_w = game.disturbance_w, game.power_w[n]
