@@ -43,6 +43,7 @@ def status(client):
     return client.recv(12)[-3:].decode()
 
 
+@pytest.mark.slow
 def test_clients_past_the_limit_get_503_and_changes_still_get_through(tmp_path):
     with ServerProcess(tmp_path, launcher=launcher(256, 256)) as server, ExitStack() as stack:
         aps = waiting(stack, server, 300)

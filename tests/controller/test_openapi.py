@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
 from tests.controller.servers import PATIENCE_S, ServerProcess, ok
-from tests.support import SHARE, slow
+from tests.support import SHARE
 
 SETTINGS = settings(
     max_examples=max(5, round(20 * SHARE)),
@@ -36,7 +36,8 @@ def statuses_of(server, session, cases):
     return statuses
 
 
-@pytest.mark.parametrize("flags", [slow(()), ("--radio", "wifi-2.4")], ids=["paper", "radio"])
+@pytest.mark.parametrize("flags", [(), ("--radio", "wifi-2.4")], ids=["paper", "radio"])
+@pytest.mark.slow
 def test_no_request_gets_a_server_error(tmp_path, flags):
     statuses = set()
     with ServerProcess(tmp_path, *flags) as server, requests.Session() as session:

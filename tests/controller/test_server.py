@@ -110,6 +110,7 @@ def test_every_acknowledged_change_survives_each_kill(tmp_path, flags):
     assert plan["revision"] >= revisions[-1]
 
 
+@pytest.mark.slow
 def test_concurrent_writers_lose_nothing(tmp_path):
     writers = [Writer(n) for n in range(12)]
     with ThreadPoolExecutor(12) as pool, ServerProcess(tmp_path) as server:

@@ -62,6 +62,7 @@ def test_the_heaviest_go_first():
     assert [int(plan.served.argmax()) for plan in found.slots] == [1, 2, 0]
 
 
+@pytest.mark.slow
 def test_thousands_of_slots():
     found = schedule(naive.unit_network(np.ones((1, 2_000)), demand=1), **QUICK)
     assert (found.num_slots, found.status) == (2_000, "optimal")

@@ -40,6 +40,7 @@ def test_the_conflict_is_the_crowd_and_not_the_bystanders():
     assert check(Network(gain * 1e-9)).conflict == (0, 1, 2, 3)
 
 
+@pytest.mark.slow
 def test_a_large_network_is_decided_either_way():
     network = generate(120, 20_000, seed=0, demand=0.02, radius_m=1500)
     crowded = check(network)

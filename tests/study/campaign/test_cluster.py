@@ -82,6 +82,7 @@ def test_losing_a_worker_gives_the_rows_of_a_serial_run(cluster, tmp_path):
     assert timeless(remote) == timeless(serial)
 
 
+@pytest.mark.slow
 def test_losing_the_scheduler_keeps_the_rows(cluster, tmp_path):
     killed_at, told = [], []
     progress = killing(cluster.scheduler, killed_at)
