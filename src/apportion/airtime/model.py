@@ -3,7 +3,7 @@
 What needs Numba is imported on use, so that input errors never wait for it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import ClassVar
 
 from apportion.airtime.analysis import misses, reasons
@@ -12,13 +12,11 @@ from apportion.airtime.equations import ap_gain, limits, rates, rules
 from apportion.airtime.equations.levels import radio_of
 from apportion.airtime.equations.today import has_today, held_at, today
 from apportion.airtime.wording import AirtimeWording
-from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.arrays import Floats
 from apportion.base.clock import paused
 from apportion.model import defaults
 from apportion.model.air_use import AirUse, Today
 from apportion.model.allocation import Allocation
-from apportion.model.explanation import Explanation
-from apportion.model.fading import Trial
 from apportion.model.locating import estimated_positions_m
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
@@ -44,23 +42,20 @@ class Airtime(RadioModel):
     }
     wording = AirtimeWording()
 
+    broken_rules = staticmethod(rules.broken_rules)
+    trivial_bound = staticmethod(limits.pooled_limit)
+    headroom = staticmethod(rates.headroom)
+    salvage = staticmethod(rules.salvage)
+    explain = staticmethod(reasons.explain)
+    count_misses = staticmethod(misses.count_misses)
+    rates = staticmethod(rates.rates_of)
+    ap_gain = staticmethod(ap_gain.gain_between_aps)
+
     def accepts(self, network: Network) -> bool:
         return network.radio is not None
 
-    def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
-        return rates.rates_of(network, allocation)
-
-    def broken_rules(self, network: Network, allocation: Allocation) -> list[str]:
-        return rules.broken_rules(network, allocation)
-
-    def trivial_bound(self, network: Network) -> int:
-        return limits.pooled_limit(network)
-
     def ap_load(self, network: Network, plan: Plan) -> Floats:
         return self.air_use(network, plan).busy / radio_of(network).max_airtime
-
-    def headroom(self, network: Network, allocation: Allocation, served: Bools) -> float:
-        return rates.headroom(network, allocation, served)
 
     def assumptions(self, network: Network) -> list[str]:
         if not ap_gain.is_estimated(network):
@@ -82,9 +77,6 @@ class Airtime(RadioModel):
 
     def air_use(self, network: Network, plan: Plan) -> AirUse:
         return rates.needed_use(network, allocation_of(plan), plan.served)
-
-    def ap_gain(self, network: Network) -> Floats:
-        return ap_gain.gain_between_aps(network)
 
     def solve(self, network: Network, request: Request, given: Allocation | None = None) -> Outcome:
         if request.method in defaults.BASELINE_METHODS:
@@ -108,15 +100,6 @@ class Airtime(RadioModel):
             WarmUp(network | {"radio": "lte"}, {"objective": objective, "options": {"effort": 0.1}})
             for network in (small, crowded)
         ]
-
-    def salvage(self, network: Network, allocation: Allocation | None) -> Allocation:
-        return rules.salvage(network, allocation)
-
-    def explain(self, network: Network, plan: Plan, devices: Ints) -> Iterator[Explanation]:
-        return reasons.explain(network, plan, devices)
-
-    def count_misses(self, network: Network, plan: Plan, trial: Trial) -> Floats:
-        return misses.count_misses(network, plan, trial)
 
 
 MODEL = Airtime()

@@ -6,12 +6,11 @@ What needs Numba is imported on use, so that input errors never wait for it.
 from collections.abc import Iterator
 from typing import Any
 
-from apportion.base.arrays import Bools, Floats, Ints
+from apportion.base.arrays import Floats, Ints
 from apportion.base.clock import paused
 from apportion.model import defaults
 from apportion.model.allocation import Allocation, sum_by_ap
 from apportion.model.explanation import Explanation
-from apportion.model.fading import Trial
 from apportion.model.network import Network
 from apportion.model.outcome import Decision, Outcome
 from apportion.model.plan import Plan
@@ -42,17 +41,13 @@ class OneChannel(RadioModel):
     objectives = defaults.OBJECTIVES
     offers = frozenset({"explain", "stress", "tradeoff", "schedule", "outage"})
 
+    broken_rules = staticmethod(rules.broken_rules)
+    trivial_bound = staticmethod(limits.per_ap_limit)
+    count_misses = staticmethod(draws.count_misses)
+    rates = staticmethod(rates.rates_of)
+
     def accepts(self, network: Network) -> bool:
         return True
-
-    def rates(self, network: Network, allocation: Allocation) -> tuple[Floats, Bools]:
-        return rates.rates_of(network, allocation)
-
-    def broken_rules(self, network: Network, allocation: Allocation) -> list[str]:
-        return rules.broken_rules(network, allocation)
-
-    def trivial_bound(self, network: Network) -> int:
-        return limits.per_ap_limit(network)
 
     def ap_load(self, network: Network, plan: Plan) -> Floats:
         devices, ap = served_assignment(plan)
@@ -89,9 +84,6 @@ class OneChannel(RadioModel):
         from apportion.one_channel.analysis import reasons
 
         return reasons.explain(network, plan, devices)
-
-    def count_misses(self, network: Network, plan: Plan, trial: Trial) -> Floats:
-        return draws.count_misses(network, plan, trial)
 
 
 MODEL = OneChannel()
