@@ -73,8 +73,14 @@ class Radio:
             noise_figure_db=number("noise_figure_db", self.noise_figure_db, high=100),
             max_power_dbm=number("max_power_dbm", self.max_power_dbm, low=-200, high=100),
         )
-        for name in _KEYS:
-            if name.endswith(("_dbm", "sinr_db")) and (level := getattr(self, name)) is not None:
+        for name in (
+            "carrier_sense_dbm",
+            "sensitivity_dbm",
+            "coverage_dbm",
+            "device_power_dbm",
+            "least_sinr_db",
+        ):
+            if (level := getattr(self, name)) is not None:
                 vars(self)[name] = number(name, level, low=-300, high=300)
 
     @classmethod

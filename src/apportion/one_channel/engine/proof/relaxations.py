@@ -76,9 +76,11 @@ def order_bound(
     """
     size = min(PARAMS.largest_cluster, int(np.log2(2 * cells / network.gain.size + 1)))
     count = int(max_devices.sum())
+    if size < PARAMS.least_cluster:
+        return count
     target = np.where(target > 0, target, np.inf)
     for cluster in clusters_of(near, max_devices, size):
-        if size >= PARAMS.least_cluster and not clock.expired:
+        if not clock.expired:
             fitting = [
                 _fitting(network, target, cluster, i, max_devices[k]) for i, k in enumerate(cluster)
             ]
